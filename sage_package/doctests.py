@@ -51,6 +51,7 @@ def main() -> int:
             environment=ENVIRONMENT,
             optional="sage,ore_algebra" if imports("ore_algebra") else "sage",
             force_lib=True,
+            only_errors=not arguments.verbose,
             abspath=False,
             long=arguments.long,
             verbose=arguments.verbose,

@@ -1,0 +1,41 @@
+r"""
+Factor linear differential operators, with proofs.
+
+EXAMPLES::
+
+    sage: import ore_factor
+    sage: Dops, x, Dx = ore_factor.DifferentialOperators(QQ, "x")
+    sage: (x*Dx^2 + Dx).factor()
+    [x*Dx + 1, Dx]
+"""
+
+from __future__ import annotations
+
+import importlib
+from typing import Any
+
+from ore_factor.errors import InconclusiveError
+from ore_factor.version import __version__
+
+# The rest needs Sage, and loads when it is first used: the command line can answer --help without it.
+_HOMES = {
+    "DifferentialOperators": "sage_methods",
+    "factor": "api",
+    "is_irreducible": "api",
+    "right_factor": "api",
+    "monodromy_matrices": "monodromy_api",
+}
+
+__all__ = ["InconclusiveError", "__version__", *_HOMES]
+
+
+def __getattr__(name: str) -> Any:
+    if name not in _HOMES:
+        raise AttributeError(f"module 'ore_factor' has no attribute {name!r}")
+    importlib.import_module("ore_factor.load_sage")
+    globals()[name] = getattr(importlib.import_module(f"ore_factor.{_HOMES[name]}"), name)
+    return globals()[name]
+
+
+def __dir__() -> list[str]:
+    return sorted(__all__)

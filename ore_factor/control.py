@@ -1,0 +1,104 @@
+r"""
+Time limits and logging for a running computation.
+
+Long loops call :func:`checkpoint`. In the main thread an alarm also stops
+calls into Sage and PARI, which have no such loop of ours.
+"""
+
+from __future__ import annotations
+
+import logging
+import math
+import signal
+import sys
+import threading
+import time
+from collections.abc import Iterator
+from contextlib import contextmanager, suppress
+from contextvars import ContextVar
+
+from cysignals.alarm import AlarmInterrupt
+from cysignals.pysignals import SigAction, getossignal
+from cysignals.signals import python_check_interrupt
+
+logger = logging.getLogger("ore_factor")
+
+_deadline: ContextVar[float] = ContextVar("deadline", default=math.inf)
+_LONGEST_ALARM = 1e8  # seconds; setitimer rejects much more
+
+
+class OutOfTime(BaseException):
+    """The time limit has passed. As with Ctrl-C, ``except Exception`` does not swallow it."""
+
+
+def checkpoint() -> None:
+    """Raise :class:`OutOfTime` if the current time limit has passed."""
+    if time.monotonic() >= _deadline.get():
+        raise OutOfTime
+
+
+def _alarm_is_free() -> bool:
+    """Whether SIGALRM reaches cysignals, and nobody else is waiting for it."""
+    return (
+        threading.current_thread() is threading.main_thread()
+        and signal.getsignal(signal.SIGINT) is python_check_interrupt
+        and not callable(signal.getsignal(signal.SIGALRM))
+        and getossignal(signal.SIGALRM) not in (SigAction(signal.SIG_DFL), SigAction(signal.SIG_IGN))
+        and signal.getitimer(signal.ITIMER_REAL)[0] == 0
+    )
+
+
+@contextmanager
+def time_limit(seconds: float | None) -> Iterator[None]:
+    r"""
+    Raise :class:`OutOfTime` in the block after ``seconds``.
+
+    EXAMPLES::
+
+        sage: from ore_factor.control import OutOfTime, checkpoint, time_limit
+        sage: try:
+        ....:     with time_limit(float(0.01)):
+        ....:         while True:
+        ....:             checkpoint()
+        ....: except OutOfTime:
+        ....:     print("stopped")
+        stopped
+    """
+    if seconds is None:
+        yield
+        return
+    deadline = min(_deadline.get(), time.monotonic() + seconds)
+    token = _deadline.set(deadline)
+    armed = seconds < _LONGEST_ALARM and _alarm_is_free()
+    try:
+        try:
+            if armed:  # a little late, so that a checkpoint usually comes first
+                signal.setitimer(signal.ITIMER_REAL, seconds + 0.1)
+            yield
+        finally:
+            if armed:
+                signal.setitimer(signal.ITIMER_REAL, 0)
+    except AlarmInterrupt:
+        if armed and time.monotonic() >= deadline:
+            raise OutOfTime from None
+        raise
+    finally:
+        with suppress(ValueError):
+            _deadline.reset(token)
+
+
+@contextmanager
+def verbosity(verbose: bool) -> Iterator[None]:
+    """Copy the log to standard error in the block, if ``verbose``."""
+    if not verbose:
+        yield
+        return
+    handler, level = logging.StreamHandler(sys.stderr), logger.level
+    handler.setFormatter(logging.Formatter("ore_factor: %(message)s"))
+    logger.addHandler(handler)
+    logger.setLevel(logging.INFO)
+    try:
+        yield
+    finally:
+        logger.removeHandler(handler)
+        logger.setLevel(level)

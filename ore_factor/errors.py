@@ -1,0 +1,37 @@
+"""Exceptions."""
+
+from __future__ import annotations
+
+from typing import Any
+
+
+class InconclusiveError(Exception):
+    r"""
+    No proved answer was reached, for lack of time or of a method.
+
+    ``factors`` multiply to the operator exactly, and ``unproved`` lists the
+    indices of those that are not proved irreducible.
+
+    EXAMPLES::
+
+        sage: from ore_factor import DifferentialOperators, InconclusiveError
+        sage: Dops, x, Dx = DifferentialOperators(QQ, "x")
+        sage: try:
+        ....:     (Dx^2 - x).factor(algorithm="hybrid")
+        ....: except InconclusiveError as error:
+        ....:     print(error.factors, error.unproved)
+        [Dx^2 - x] [0]
+    """
+
+    def __init__(self, message: str, factors: Any = (), unproved: Any = ()) -> None:
+        super().__init__(message)
+        self.factors = list(factors)
+        self.unproved = list(unproved)
+
+
+class PrecisionError(ArithmeticError):
+    """The balls are too wide: try again at a higher precision."""
+
+
+class UnluckyPrime(ArithmeticError):
+    """The data do not reduce well modulo this prime: take another."""

@@ -1,0 +1,42 @@
+"""A quick test for singular points with trivial monodromy."""
+
+from __future__ import annotations
+
+from ore_factor.exact.expansions import Expansion
+from ore_factor.exact.guessing import lucky
+from ore_factor.exact.reduction import large_reductions
+from ore_factor.operators.normal_form import Operator
+from ore_factor.operators.places import Place
+
+#: Exponents further apart are not worth the test.
+_WIDEST_GAP = 10_000
+
+
+def approx_has_trivial_monodromy(operator: Operator, place: Place, attempt: int = 0) -> bool:
+    r"""
+    Whether the exponents are distinct integers and no logarithm shows modulo a prime, which ``attempt`` selects.
+
+    A wrong ``True`` needs that prime of 62 bits to divide the coefficient of a logarithm.
+
+    EXAMPLES::
+
+        sage: from ore_factor.exact.apparent import approx_has_trivial_monodromy
+        sage: from ore_factor.operators.normal_form import Operator
+        sage: x = QQ["x"].gen()
+        sage: operators = Operator([0*x, -x^0, x]), Operator([x^0, -x^0, x])
+        sage: [approx_has_trivial_monodromy(L, L.places[0]) for L in operators]
+        [True, False]
+    """
+    if not place.is_regular or place.common_indicial.degree() < operator.order:
+        return False
+    exponents = place.classes[0]
+    least = -exponents.polynomial[0]
+    if len(exponents.offsets) < operator.order or least != exponents.mean or exponents.mean.denominator() != 1:
+        return False
+    if exponents.gap > _WIDEST_GAP:
+        return False
+    powers = lucky(
+        large_reductions(operator.field, attempt),
+        lambda reduction: Expansion.of_class(operator, exponents, reduction).leading_logarithms()[0],
+    )
+    return next(powers)[1] == 0

@@ -1,0 +1,192 @@
+"""
+The two algorithms on numerical monodromy, as tasks.
+
+Both raise the precision and the degree of the factors that they look for together, round after round. On a
+Fuchsian operator they go on until they have an answer. On an irregular one monodromy generates only a subgroup
+of the Galois group: what it proves still holds, but they give up after a few rounds.
+"""
+
+from __future__ import annotations
+
+from collections.abc import Callable, Iterator, Sequence
+from contextlib import suppress
+from dataclasses import dataclass
+from functools import partial
+from itertools import count
+from random import Random
+
+from flint import acb_mat
+from sage.rings.rational_field import QQ
+
+from ore_factor.balls.echelon import Subspace
+from ore_factor.balls.numbers import ComplexEmbedding, identity, log2, working_precision
+from ore_factor.balls.spin import spin
+from ore_factor.control import logger
+from ore_factor.errors import PrecisionError
+from ore_factor.exact.apparent import approx_has_trivial_monodromy
+from ore_factor.exact.guessing import Task
+from ore_factor.factoring.annihilator import Annihilator
+from ore_factor.factoring.options import Options
+from ore_factor.factoring.outcomes import Outcome, Proof, Split
+from ore_factor.monodromy.engines import engine_class
+from ore_factor.monodromy.loops import SingularPoint
+from ore_factor.operators.normal_form import Operator
+from ore_factor.submodules.algebra_elements import random_element
+from ore_factor.submodules.eigenvector_tests import Seed, choose_test
+from ore_factor.submodules.van_der_hoeven import invariant_subspace
+
+_IRREGULAR_ROUNDS = 4
+
+
+def at_precision(bits: int, task: Task[Outcome]) -> Task[Outcome]:
+    """Run each step of a task at a precision, which does not leak to other tasks in between."""
+    while True:
+        with working_precision(bits):
+            try:
+                cost = next(task)
+            except StopIteration as end:
+                return end.value
+        yield cost
+
+
+@dataclass(frozen=True)
+class _Round:
+    index: int
+    bits: int
+    degree: int  # for exact series; balls reach far less
+
+
+class _Search:
+    """What the rounds share: the engine, the annihilators and the random source."""
+
+    def __init__(self, operator: Operator, options: Options) -> None:
+        self.operator, self.random = operator, Random(options.seed)
+        embedding = ComplexEmbedding.arbitrary(operator.field)
+        self.engine = engine_class(options.engine)(operator, embedding, threads=options.threads)
+        base = self.engine.loops.base[0]
+        point = operator.field(QQ((int(base.p), int(base.q))))
+        self.annihilators = [Annihilator(operator, embedding, point, dual) for dual in (False, True)]
+
+    def rounds(self) -> Iterator[_Round]:
+        """Yield the schedule of precision and truncation."""
+        for index in count() if self.operator.is_fuchsian else range(_IRREGULAR_ROUNDS):
+            yield _Round(index, (40 + 12 * self.operator.order) << index, (16 + self.operator.degree) << index)
+
+    def generators(self, stage: _Round) -> list[SingularPoint]:
+        """Return the points whose loops matter, the cheapest first."""
+        trivial = [p for p in self.operator.places if approx_has_trivial_monodromy(self.operator, p, stage.index)]
+        costs: dict[SingularPoint | None, float] = {None: 0}
+        for point in reversed(self.engine.loops.points):
+            costs[point] = costs[point.parent] + self.engine.cost(point, stage.bits)
+        return sorted((p for p in self.engine.loops.points if p.place not in trivial), key=costs.__getitem__)
+
+    def proof(self, test: str, stage: _Round, points: Sequence[SingularPoint]) -> Proof:
+        """Record how monodromy proved irreducibility."""
+        loops = [self.engine.loops.points.index(point) for point in points]
+        return Proof("monodromy", {"test": test, "precision": stage.bits, "loops": loops})
+
+    def attempt(self, matrices: Sequence[acb_mat], stage: _Round, task: Callable[[], Task[Outcome]]) -> Task[Outcome]:
+        """Run a task on the matrices, with all the bits that they have."""
+        size = max(log2(z) for m in matrices for z in m.entries())
+        yield 1000 + 40 * self.operator.order**3 * (1 + stage.bits / 500)
+        return (yield from at_precision(stage.bits + max(0, int(size)) + 16, task()))
+
+
+def _generated(seed: Seed, matrices: Sequence[acb_mat]) -> Iterator[Subspace]:
+    """Yield the proper subspaces to try for a seed."""
+    vectors = seed.approx_vectors or seed.vectors
+    for chosen in [vectors, vectors[:1]] if len(vectors) > 1 else [vectors]:
+        space = spin(seed.act(matrices), chosen)
+        if 0 < len(space) < space.ambient:
+            yield space
+
+
+def _hybrid_step(
+    search: _Search, stage: _Round, matrices: list[acb_mat], points: list[SingularPoint], next_cost: float
+) -> Task[Outcome]:
+    """Lines 7 to 14 of Algorithm 3, for the first few of the generating ``points``."""
+    order, complete = search.operator.order, len(matrices) >= len(points)
+    element = random_element(matrices, 1 if len(matrices) == 1 else 2 + stage.index, search.random)
+    test = choose_test(element, matrices)
+    logger.info("%d bits, %d of %d matrices: %s test", stage.bits, len(matrices), len(points), test.name)
+    short = [seed for seed in test.seeds if not (test.is_proof and spin(seed.act(matrices), seed.vectors).is_everything)]
+    if test.is_proof and not short:
+        return search.proof(test.name, stage, points[: len(matrices)])
+    spaces = [(seed, space) for seed in short for space in _generated(seed, matrices)]
+    for seed, space in sorted(spaces, key=lambda pair: len(pair[1])):
+        if split := (yield from search.annihilators[seed.dual].from_subspace(space, stage.degree)):
+            return split
+    if complete:
+        if not test.is_proof:
+            return (yield from search.annihilators[0].from_commutant(matrices, stage.degree))
+        return None
+    # More matrices would tell more, but Hermite-Padé may be cheaper.
+    degree = stage.bits // (6 * order)
+    cost = 3000 + 0.4 * order * (order * degree) ** 2 * (1 + stage.bits / 300)
+    if not test.is_proof or len(short) * cost > next_cost:
+        return None
+    proved = True
+    for seed in short:
+        yield cost
+        least = len(spin(seed.act(matrices), seed.vectors))
+        result = search.annihilators[seed.dual].from_series(seed.vectors[0], least, degree)
+        if isinstance(result, Split):
+            return result
+        proved = proved and result
+    return search.proof(f"{test.name} and degree bound", stage, points) if proved else None
+
+
+def hybrid(operator: Operator, options: Options) -> Task[Outcome]:
+    """Algorithm 3 of Chyzak, Goyer and Mezzarobba: test after each new matrix."""
+    yield setup_cost(operator)
+    search = _Search(operator, options)
+    for stage in search.rounds():
+        points, matrices = search.generators(stage), []
+        costs = [search.engine.cost(point, stage.bits) for point in points] + [0.0]
+        # A lack of precision looks like a lack of matrices, so early rounds do not use them all.
+        for i in range(min(max(len(points), 1), 4 << stage.index)):
+            yield costs[i]
+            matrices.append(search.engine.matrix(points[i], stage.bits) if points else identity(operator.order))
+            step = partial(_hybrid_step, search, stage, matrices, points, costs[min(i + 1, len(points))])
+            try:
+                if outcome := (yield from search.attempt(matrices, stage, step)):
+                    return outcome
+            except PrecisionError:
+                if i:  # one matrix alone often has eigenvalues that are hard to tell apart
+                    break
+    return None
+
+
+def _van_der_hoeven_step(
+    search: _Search, stage: _Round, matrices: list[acb_mat], points: list[SingularPoint]
+) -> Task[Outcome]:
+    spaces = invariant_subspace(matrices, search.random)
+    if spaces is None:
+        return search.proof("van der Hoeven", stage, points)
+    for space in spaces:
+        if split := (yield from search.annihilators[0].from_subspace(space, stage.degree)):
+            return split
+    return (yield from search.annihilators[0].from_commutant(matrices, stage.degree))
+
+
+def van_der_hoeven(operator: Operator, options: Options) -> Task[Outcome]:
+    """Van der Hoeven's algorithm: all the matrices, an invariant subspace, and the factor that it defines."""
+    yield setup_cost(operator)
+    search = _Search(operator, options)
+    for stage in search.rounds():
+        points, matrices = search.generators(stage), []
+        for point in points:
+            logger.info("%d bits: matrix %d of %d", stage.bits, len(matrices) + 1, len(points))
+            yield search.engine.cost(point, stage.bits)
+            matrices.append(search.engine.matrix(point, stage.bits))
+        matrices = matrices or [identity(operator.order)]
+        with suppress(PrecisionError):
+            step = partial(_van_der_hoeven_step, search, stage, matrices, points)
+            if outcome := (yield from search.attempt(matrices, stage, step)):
+                return outcome
+    return None
+
+
+def setup_cost(operator: Operator) -> float:
+    """Estimate the microseconds that it takes to isolate the singular points and lay out the loops."""
+    return 3000 + 100 * sum(place.degree for place in operator.places) ** 2

@@ -1,0 +1,35 @@
+"""What a search for a right factor can end with."""
+
+from __future__ import annotations
+
+from dataclasses import dataclass, field
+from typing import Any, Optional, Union
+
+from ore_factor.operators.fields import FieldMap
+from ore_factor.operators.normal_form import Operator
+
+
+@dataclass(frozen=True)
+class Split:
+    """A proper right factor, checked by division, over the target of ``inclusion``."""
+
+    inclusion: FieldMap
+    factor: Operator
+
+    @staticmethod
+    def found(operator: Operator, factor: Operator, dual: bool, inclusion: FieldMap | None = None) -> Split:
+        """Wrap a right factor of ``operator``, or with ``dual`` of its adjoint."""
+        inclusion = inclusion or FieldMap.identity(operator.field)
+        return Split(inclusion, operator.map(inclusion).cofactor(factor) if dual else factor)
+
+
+@dataclass(frozen=True)
+class Proof:
+    """A proof of irreducibility: its ``kind``, and ``data`` made of what JSON can hold."""
+
+    kind: str
+    data: dict[str, Any] = field(default_factory=dict)
+
+
+#: ``None`` when the search has given up.
+Outcome = Optional[Union[Split, Proof]]

@@ -1,0 +1,114 @@
+"""A factorization in progress: an exact product, refined one piece at a time."""
+
+from __future__ import annotations
+
+from collections.abc import Sequence
+from dataclasses import dataclass, replace
+
+from sage.rings.rational_field import QQ
+
+from ore_factor.control import logger
+from ore_factor.factoring.ladder import search
+from ore_factor.factoring.options import Options
+from ore_factor.factoring.outcomes import Proof, Split
+from ore_factor.operators.arithmetic import Polynomial, pseudo_divide
+from ore_factor.operators.fields import FieldMap, compositum
+from ore_factor.operators.normal_form import Operator
+
+
+@dataclass(frozen=True)
+class Piece:
+    """
+    The factor ``numerator / denominator * operator``.
+
+    The fraction is over the field of the whole product. The operator may be over a smaller one, the source of
+    ``inclusion``, and ``proof`` refers to it there.
+    """
+
+    numerator: Polynomial
+    denominator: Polynomial
+    operator: Operator
+    inclusion: FieldMap
+    proof: Proof | None = None
+    searched: bool = False
+
+    def map(self, further: FieldMap) -> Piece:
+        """Move to a larger field."""
+        if further.is_identity:
+            return self
+        numerator, denominator = further.polynomial(self.numerator), further.polynomial(self.denominator)
+        return replace(self, numerator=numerator, denominator=denominator, inclusion=self.inclusion.then(further))
+
+    def polynomials(self) -> list[Polynomial]:
+        """Return the coefficients of ``operator`` over the field of the product."""
+        return [self.inclusion.polynomial(c) for c in self.operator.coefficients]
+
+    def on(self, operator: Operator, inclusion: FieldMap) -> Piece:
+        """Return the same factor on another multiple of its operator."""
+        old = self.inclusion(self.operator.coefficients[-1].leading_coefficient())
+        ratio = old / inclusion(operator.coefficients[-1].leading_coefficient())
+        return Piece(self.numerator * ratio, self.denominator, operator, inclusion)
+
+
+@dataclass(frozen=True)
+class Product:
+    """The pieces, left to right, over the target of ``inclusion``; its source is the field of the input."""
+
+    inclusion: FieldMap
+    pieces: tuple[Piece, ...]
+
+    @staticmethod
+    def of(numerators: Sequence[Polynomial], denominator: Polynomial) -> Product:
+        """Start from the operator with these coefficients."""
+        operator = Operator(numerators)
+        identity = FieldMap.identity(operator.field)
+        return Product(identity, (Piece(numerators[-1] // operator.coefficients[-1], denominator, operator, identity),))
+
+    @property
+    def unproved(self) -> list[int]:
+        """The indices of the pieces that have no proof of irreducibility."""
+        return [i for i, piece in enumerate(self.pieces) if piece.proof is None]
+
+    def _working_form(self, piece: Piece, options: Options) -> Piece:
+        """Over the closure, rational operators are factored over the rationals, where it is fastest."""
+        field = self.inclusion.target
+        rational = piece.operator.over_rationals() if options.extend else None
+        if rational is not None:
+            return piece if rational is piece.operator else piece.on(rational, FieldMap.from_rationals(field))
+        if piece.inclusion.is_identity:
+            return piece
+        return piece.on(piece.operator.map(piece.inclusion), FieldMap.identity(field))
+
+    def _divide(self, index: int, piece: Piece, split: Split) -> Product:
+        if split.inclusion.is_identity:
+            further, inner = FieldMap.identity(self.inclusion.target), piece.inclusion
+        elif piece.operator.field is QQ:
+            further, inner = compositum(self.inclusion.target, split.inclusion.target)
+        else:
+            further, inner = split.inclusion, FieldMap.identity(split.inclusion.target)
+        piece = piece.map(further).on(piece.operator.map(split.inclusion), inner)
+        scale, quotient, remainder = pseudo_divide(piece.operator.coefficients, split.factor.coefficients)
+        if remainder or not 0 < split.factor.order < piece.operator.order:
+            raise ArithmeticError("a factor failed the exact division")
+        left, one = Operator(quotient), piece.numerator**0
+        numerator = piece.numerator * inner.polynomial(quotient[-1] // left.coefficients[-1])
+        denominator = piece.denominator * inner.polynomial(scale)
+        halves = Piece(numerator, denominator, left, inner), Piece(one, one, split.factor, inner)
+        others = [other.map(further) for other in self.pieces]
+        return Product(self.inclusion.then(further), (*others[:index], *halves, *others[index + 1 :]))
+
+    def refine(self, options: Options) -> Product | None:
+        """Split, or prove irreducible, the last piece that has not been searched. Return ``None`` if all have."""
+        waiting = [i for i, piece in enumerate(self.pieces) if not piece.searched]
+        if not waiting:
+            return None
+        index = waiting[-1]
+        piece = self._working_form(self.pieces[index], options)
+        logger.info("operator of order %d and degree %d", piece.operator.order, piece.operator.degree)
+        outcome = search(piece.operator, options)
+        if isinstance(outcome, Split):
+            logger.info("found a right factor of order %d", outcome.factor.order)
+            return self._divide(index, piece, outcome)
+        logger.info(f"irreducible, by {outcome.kind}" if outcome else "undecided")
+        done = replace(piece, proof=outcome, searched=True)
+        return Product(self.inclusion, (*self.pieces[:index], done, *self.pieces[index + 1 :]))

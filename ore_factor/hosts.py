@@ -1,0 +1,104 @@
+"""The kinds of operator that the public functions take, and the way back into the caller's ring."""
+
+from __future__ import annotations
+
+from collections.abc import Sequence
+from functools import cached_property
+from typing import Any
+
+from sage.rings.fraction_field import FractionField_generic
+from sage.rings.polynomial.ore_polynomial_element import OrePolynomial
+from sage.rings.polynomial.ore_polynomial_ring import OrePolynomialRing
+from sage.rings.polynomial.polynomial_element import Polynomial as SagePolynomial
+from sage.rings.polynomial.polynomial_ring_constructor import PolynomialRing
+
+from ore_factor.operators.arithmetic import Polynomial
+from ore_factor.operators.constants import read_coefficients
+from ore_factor.operators.fields import Field, FieldMap
+from ore_factor.operators.normal_form import Operator
+from ore_factor.operators.ring import OperatorRing
+from ore_factor.result_fields import ResultField
+
+#: An operator as the numerators of its coefficients and their common denominator, over a field of ours.
+Fractions = tuple[Sequence[Polynomial], Polynomial]
+
+
+class Host:
+    """A caller's operator in a Sage Ore polynomial ring, ours included, read into our fields."""
+
+    def __init__(self, operator: Any) -> None:
+        self.operator, self.ring = operator, operator.parent()
+        base = self.ring.base_ring()
+        inner = base.ring() if isinstance(base, FractionField_generic) else base
+        if not isinstance(inner.gen(), SagePolynomial):
+            raise NotImplementedError(
+                f"the coefficients must be rational functions of one variable, not elements of {base}: "
+                "give values to any parameters"
+            )
+        self.names = (str(inner.variable_name()), str(self.ring.gen()))
+        self._check_derivation()
+        self.constants, self.numerators, self.denominator = read_coefficients(operator.list(), base)
+
+    def _check_derivation(self) -> None:
+        if isinstance(self.ring, OperatorRing):
+            return
+        derivation, x = self.ring.twisting_derivation(), self.ring.base_ring().gen()
+        if derivation is None or self.ring.twisting_morphism() is not None or derivation(x) != 1:
+            raise TypeError(f"not a differential operator: {self.ring} is not twisted by d/d{x}")
+
+    @cached_property
+    def normal_form(self) -> Operator:
+        """The operator as the algorithms see it."""
+        if not self.numerators:
+            raise ValueError("the operator is zero")
+        return Operator(self.numerators)
+
+    def _ring_over(self, base: Any) -> Any:
+        if isinstance(self.ring, OperatorRing):
+            return self.ring.over(base.base_ring())
+        return OrePolynomialRing(base, base.derivation(), self.names[1])
+
+    def result_field(self, inclusion: FieldMap | None = None) -> ResultField:
+        """Return the field for results over the target of ``inclusion``; by default, the caller's."""
+        return ResultField.of(self.constants, inclusion or FieldMap.identity(self.constants.field), self.names)
+
+    def polynomial_ring(self, field: Field) -> Any:
+        """Return the polynomials over ``field`` in the caller's variable."""
+        return PolynomialRing(field, self.names[0])
+
+    def build(self, result: ResultField, operators: Sequence[Fractions]) -> list[Any]:
+        """Return operators in the caller's ring if it holds them all, else in the least one of its kind that does."""
+        ring, base = self.polynomial_ring(result.field), self.ring.base_ring()
+        functions, lists = ring.fraction_field(), []
+        for numerators, denominator in operators:
+            if denominator.degree() == 0:
+                lists.append([result.polynomial(f * (1 / denominator[0]), ring) for f in numerators])
+            else:
+                below = result.polynomial(denominator, ring)
+                lists.append([functions(result.polynomial(f, ring), below) for f in numerators])
+        if base is not functions:
+            pairs = [(functions(c).numerator(), functions(c).denominator()) for values in lists for c in values]
+            if not base.is_field() and all(d.degree() == 0 for _, d in pairs):
+                lists = [[ring(c) for c in values] for values in lists]
+                functions = ring
+                if result.field is self.constants.external and all(c in base for values in lists for c in values):
+                    functions = base
+            elif base.is_field() and result.field is self.constants.external:  # the fractions of an order
+                lists, functions = [[_into(base, c) for c in values] for values in lists], base
+        target = self.ring if functions is base else self._ring_over(functions)
+        return [target([functions(c) for c in values]) for values in lists]
+
+
+def _into(base: Any, c: Any) -> Any:
+    """Convert a rational function over a field into the fractions of the polynomials over its integers."""
+    c = c.parent().fraction_field()(c)
+    n, d = c.numerator(), c.denominator()
+    scale = n.denominator() * d.denominator()
+    return base(base.ring()(n * scale), base.ring()(d * scale))
+
+
+def host_of(operator: Any) -> Host:
+    """Read an operator, or raise an error that says why it is not one."""
+    if isinstance(operator, OrePolynomial):
+        return Host(operator)
+    raise TypeError(f"expected a differential operator, not {type(operator).__name__}")

@@ -1,0 +1,183 @@
+"""Our engine: the steps of a loop, cached and shared between loops, on the series kernel."""
+
+from __future__ import annotations
+
+import contextvars
+import threading
+from collections.abc import Callable, Hashable
+from concurrent.futures import ThreadPoolExecutor
+from functools import partial
+from typing import Any, Union
+
+from flint import acb, acb_mat, ctx, fmpq
+from sage.rings.rational_field import QQ
+
+from ore_factor.balls.numbers import ComplexEmbedding, identity, solve, to_fmpq, working_precision
+from ore_factor.control import OutOfTime, checkpoint
+from ore_factor.monodromy.engine import Engine
+from ore_factor.monodromy.loops import Point, SingularPoint
+from ore_factor.monodromy.steps import LocalStep, OrdinaryStep, centre_precision, rational_classes, transition
+from ore_factor.operators.normal_form import Operator
+from ore_factor.operators.places import Place
+
+Step = Union[OrdinaryStep, LocalStep]
+Wanted = dict[Hashable, Callable[[], Step]]
+
+#: An expansion at an algebraic point multiplies long numbers by long ones. Past this many bits, eight ordinary
+#: steps with short coefficients are faster.
+_ALGEBRAIC_EXPANSION_BITS = 1500
+
+
+def _conjugate(z: Point) -> Point:
+    return z[0], -z[1]
+
+
+def _run(wanted: Wanted, threads: int) -> dict[Hashable, Any]:
+    """Prepare, sum and finish the steps. The results do not depend on ``threads``."""
+    if threads == 1:
+        results = {}
+        for key, prepare in wanted.items():
+            step = prepare()
+            for series in step.sums:
+                series.run(checkpoint)
+            results[key] = step.finish()
+        return results
+    stop = threading.Event()
+
+    def poll() -> None:
+        checkpoint()
+        if stop.is_set():
+            raise OutOfTime
+
+    with ThreadPoolExecutor(threads) as pool:
+        try:
+            running = []
+            for key, prepare in wanted.items():
+                step = prepare()
+                running.append((key, step, [pool.submit(contextvars.copy_context().run, s.run, poll) for s in step.sums]))
+            results = {}
+            for key, step, futures in running:
+                for future in futures:
+                    future.result()
+                results[key] = step.finish()
+            return results
+        finally:
+            stop.set()
+
+
+class _Continuation:
+    """The steps and products known at one precision."""
+
+    def __init__(self, engine: BuiltinEngine, bits: int) -> None:
+        self.engine, self.bits = engine, bits
+        self._real = engine.operator.field is QQ
+        self._steps: dict[Hashable, Any] = {}
+        self._approaches: dict[SingularPoint, acb_mat] = {}
+
+    def _segment_key(self, a: Point, b: Point) -> tuple[tuple[Point, Point], bool, bool]:
+        """Return the segment that stands for this one, and whether it is reversed, and conjugated."""
+        flip = self._real and a[1] + b[1] < 0
+        if flip:
+            a, b = _conjugate(a), _conjugate(b)
+        return (min(a, b), max(a, b)), b < a, flip
+
+    def _want_path(self, path: list[Point], wanted: Wanted) -> None:
+        for a, b in zip(path, path[1:]):
+            key = self._segment_key(a, b)[0]
+            wanted[key] = partial(OrdinaryStep, self.engine.operator, self.engine.embedding, *key, self.bits)
+
+    def _along(self, path: list[Point], matrix: acb_mat) -> acb_mat:
+        for a, b in zip(path, path[1:]):
+            key, backwards, flip = self._segment_key(a, b)
+            ends = self._steps[key]
+            step = transition(*(ends[::-1] if backwards else ends))
+            matrix = (step.conjugate() if flip else step) * matrix
+        return matrix
+
+    def _expands(self, point: SingularPoint) -> bool:
+        """Whether to turn around ``point`` by its local basis, rather than along its octagon."""
+        exact = self._real and point.place.degree == 1
+        return (exact or self.bits <= _ALGEBRAIC_EXPANSION_BITS) and self.engine.has_local_basis(point.place)
+
+    def _centre(self, point: SingularPoint) -> Point | acb:
+        place, engine = point.place, self.engine
+        if self._real and place.degree == 1:
+            return to_fmpq(-place.polynomial[0]), fmpq(0)
+        with working_precision(centre_precision(engine.operator, self.bits)):
+            return point.refine(engine.embedding)
+
+    def _port_key(self, point: SingularPoint, port: int) -> tuple[tuple[SingularPoint, int], bool]:
+        """Return the port that stands for this one, and whether it is the opposite one."""
+        centre = self._centre(point)
+        mirrored = port % 8 >= 4 and isinstance(centre, tuple) and centre == point.centre
+        return (point, port % 8 - 4 * mirrored), mirrored
+
+    def _want_arc(self, point: SingularPoint, end: int, wanted: Wanted) -> None:
+        if not self._expands(point):
+            self._want_path([point.port(k) for k in range(point.entry, end + 1)], wanted)
+            return
+        for port in (point.entry, end):
+            key = self._port_key(point, port)[0]
+            arguments = (point.place, self._centre(point), point.port(key[1]), self.bits)
+            wanted[key] = partial(LocalStep, self.engine.operator, self.engine.embedding, *arguments)
+
+    def _around(self, point: SingularPoint, end: int, matrix: acb_mat) -> acb_mat:
+        """Continue ``matrix`` from the entry port of ``point``, counterclockwise, to the port ``end``."""
+        if not self._expands(point):
+            return self._along([point.port(k) for k in range(point.entry, end + 1)], matrix)
+        keys = [(port, *self._port_key(point, port)) for port in (point.entry, end)]
+        return transition(*(self._steps[key].values(port, point.unit, flag) for port, key, flag in keys)) * matrix
+
+    def loop(self, point: SingularPoint) -> acb_mat:
+        """Return the monodromy of ``point``."""
+        edges, wanted = self.engine.loops.edges, Wanted()
+        way = [node for node in point.ancestry if node not in self._approaches]
+        self._want_arc(point, point.entry + 8, wanted)
+        for node in way:
+            if node.parent:
+                self._want_arc(node.parent, node.exit, wanted)
+            self._want_path(edges[node], wanted)
+        self._steps.update(_run({k: v for k, v in wanted.items() if k not in self._steps}, self.engine.threads))
+        for node in way:
+            start = identity(self.engine.operator.order)
+            if node.parent:
+                start = self._around(node.parent, node.exit, self._approaches[node.parent])
+            self._approaches[node] = self._along(edges[node], start)
+        approach = self._approaches[point]
+        return solve(approach, self._around(point, point.entry + 8, approach))
+
+
+class BuiltinEngine(Engine):
+    r"""
+    The engine on our series kernel.
+
+    EXAMPLES::
+
+        sage: from ore_factor.balls.numbers import ComplexEmbedding
+        sage: from ore_factor.monodromy.builtin import BuiltinEngine
+        sage: from ore_factor.operators.normal_form import Operator
+        sage: x = QQ["x"].gen()
+        sage: engine = BuiltinEngine(Operator([-x^0, 2*x]), ComplexEmbedding.of(QQ))
+        sage: engine.matrix(engine.loops.points[0], 50r)[0r, 0r].contains(-1r)
+        True
+    """
+
+    def __init__(
+        self, operator: Operator, embedding: ComplexEmbedding, base: Point | None = None, threads: int = 1
+    ) -> None:
+        super().__init__(operator, embedding, base, threads)
+        self._known: _Continuation | None = None
+        self._local: dict[Place, bool] = {}
+
+    def has_local_basis(self, place: Place) -> bool:
+        """Whether :class:`~ore_factor.monodromy.steps.LocalStep` applies."""
+        if place not in self._local:
+            self._local[place] = rational_classes(place) is not None
+        return self._local[place]
+
+    def enclose(self, point: SingularPoint, bits: int) -> acb_mat:
+        """Return an enclosure of the matrix of ``point``, computing with about ``bits`` bits."""
+        if self._known is None or self._known.bits != bits:
+            self._known = _Continuation(self, bits)
+        with working_precision(ctx.prec + 16):
+            return self._known.loop(point)

@@ -1,0 +1,58 @@
+"""The interface between the factoring algorithms and whoever computes monodromy."""
+
+from __future__ import annotations
+
+import math
+from abc import ABC, abstractmethod
+
+from flint import acb_mat
+
+from ore_factor.balls.numbers import ComplexEmbedding, log2, working_precision
+from ore_factor.control import checkpoint
+from ore_factor.errors import PrecisionError
+from ore_factor.monodromy.loops import Loops, Point, SingularPoint
+from ore_factor.operators.normal_form import Operator
+
+
+class Engine(ABC):
+    r"""
+    The monodromy of an operator of order 1 or more along :class:`~ore_factor.monodromy.loops.Loops`.
+
+    A matrix takes the Taylor coefficients `(y, y', y''/2, \dots)` of a solution at the base point to those of
+    its continuation along the loop.
+    """
+
+    def __init__(
+        self, operator: Operator, embedding: ComplexEmbedding, base: Point | None = None, threads: int = 1
+    ) -> None:
+        self.operator, self.embedding, self.threads = operator, embedding, threads
+        self.loops = Loops(operator, embedding, base)
+        self._guard = 24 + 8 * operator.order
+
+    @abstractmethod
+    def enclose(self, point: SingularPoint, bits: int) -> acb_mat:
+        """Return an enclosure of the matrix of ``point``, computing with about ``bits`` bits."""
+
+    def matrix(self, point: SingularPoint, bits: int) -> acb_mat:
+        """Return an enclosure of the matrix of ``point`` whose radii are at most ``2**-bits``."""
+        while True:
+            checkpoint()
+            working = bits + bits // 32 + self._guard
+            try:
+                with working_precision(working):
+                    matrix = self.enclose(point, working)
+                    missing = bits + max(log2(z.rad()) for z in matrix.entries())
+            except PrecisionError:
+                missing = math.inf
+            if missing <= 0:
+                return matrix
+            self._guard += working if missing > 4 * working else math.ceil(1.25 * missing) + 32
+
+    def cost(self, point: SingularPoint, bits: int) -> float:
+        """Estimate the microseconds that :meth:`matrix` takes, once the points on the way are done."""
+        operator, working = self.operator, bits + self._guard
+        steps = len(self.loops.edges[point]) + (1 if point.place.degree == 1 else 5)
+        limbs = 1 + min(working, operator.height + 8 * operator.degree) / 64
+        product = 0.05 + limbs * working / 20000
+        per_term = operator.order * (operator.degree + operator.order) * product
+        return steps * (600 + 15 * operator.order * operator.degree + working * per_term)

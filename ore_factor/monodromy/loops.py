@@ -1,0 +1,220 @@
+r"""
+Loops around the singular points, along a spanning tree.
+
+The base point and the finite singular points are joined by a Euclidean minimum spanning tree. Each singular
+point has a small octagon around it, and the edges of the tree end at its vertices, the *ports*. The loop of a
+point follows the tree from the base, goes counterclockwise along the octagons of the points on the way, turns
+once counterclockwise around its own point, and comes back the same way.
+
+A point comes after all those that lie beyond it in the tree, and branches come in counterclockwise order. Taken
+in this order, the loops add up to one counterclockwise turn around all the points.
+"""
+
+from __future__ import annotations
+
+import math
+from collections.abc import Iterator, Sequence
+from dataclasses import dataclass, field
+from functools import cached_property
+
+from flint import acb, ctx, fmpq
+
+from ore_factor.balls.numbers import ComplexEmbedding, dyadic, working_precision
+from ore_factor.control import checkpoint
+from ore_factor.operators.normal_form import Operator
+from ore_factor.operators.places import Place
+
+#: A complex number with rational parts.
+Point = tuple[fmpq, fmpq]
+
+#: The vertices of an octagon that is nearly regular, counterclockwise.
+DIRECTIONS = ((7, 0), (5, 5), (0, 7), (-5, 5), (-7, 0), (-5, -5), (0, -7), (5, -5))
+
+
+def to_ball(z: Point) -> acb:
+    """Enclose a point."""
+    return acb(z[0], z[1])
+
+
+def _distance2(a: Point, b: Point) -> fmpq:
+    return (a[0] - b[0]) ** 2 + (a[1] - b[1]) ** 2
+
+
+def _power_below_root(square: fmpq) -> fmpq:
+    """Return the greatest power of two whose square is at most ``square``."""
+    power = fmpq(2) ** ((square.p.bit_length() - square.q.bit_length()) // 2)
+    return power if power * power <= square else power / 2
+
+
+def _snap(z: Point, grid: fmpq) -> Point:
+    """Round to a multiple of ``grid``, in the same way on both sides of the axes."""
+    re, im = ((abs(x) / grid + fmpq(1, 2)).floor() * grid * (1 if x > 0 else -1) for x in z)
+    return re, im
+
+
+def _angle(origin: Point, z: Point) -> float:
+    re, im = z[0] - origin[0], z[1] - origin[1]
+    size = max(abs(re), abs(im))
+    return math.atan2(float(im / size), float(re / size))
+
+
+@dataclass(eq=False)
+class SingularPoint:
+    """A root of ``place``: the only singular point in ``ball``, whose midpoint is ``location``."""
+
+    place: Place
+    ball: acb
+    location: Point
+    parent: SingularPoint | None = None
+    centre: Point = field(init=False)
+    unit: fmpq = field(init=False)
+    entry: int = field(init=False)  # the port towards the base
+    exit: int = field(init=False)  # the parent's port towards this point, from its entry up to 7 more
+
+    def refine(self, embedding: ComplexEmbedding) -> acb:
+        """Return a ball around the point, at the working precision."""
+        bits = ctx.prec
+        while True:
+            with working_precision(bits):
+                near = [z for z in embedding.roots(self.place.polynomial) if z.overlaps(self.ball)]
+            if len(near) == 1:
+                return near[0]
+            bits *= 2
+
+    def port(self, k: int) -> Point:
+        """Return vertex ``k`` of the octagon; the index counts modulo 8."""
+        re, im = DIRECTIONS[k % 8]
+        return self.centre[0] + re * self.unit, self.centre[1] + im * self.unit
+
+    def port_towards(self, z: Point) -> int:
+        """Return the index of the vertex that faces ``z``."""
+        return round(_angle(self.location, z) * 4 / math.pi) % 8
+
+    @property
+    def ancestry(self) -> list[SingularPoint]:
+        """The points on the way from the base, ending with this one."""
+        way = [self]
+        while way[-1].parent is not None:
+            way.append(way[-1].parent)
+        return way[::-1]
+
+
+def _locate(operator: Operator, embedding: ComplexEmbedding, base: Point | None) -> list[SingularPoint]:
+    """Isolate the singular points, in balls far smaller than their distances to each other and to ``base``."""
+    bits = 64
+    while True:
+        checkpoint()
+        with working_precision(bits):
+            roots = [(place, z) for place in operator.places for z in embedding.roots(place.polynomial)]
+        points = [SingularPoint(place, z, (dyadic(z.real), dyadic(z.imag))) for place, z in roots]
+        others = [point.location for point in points] + ([base] if base else [])
+        tolerances = [(dyadic(point.ball.rad().upper()) * 2**20) ** 2 for point in points]
+        if all(
+            _distance2(point.location, z) > tolerance
+            for i, (point, tolerance) in enumerate(zip(points, tolerances))
+            for j, z in enumerate(others)
+            if i != j
+        ):
+            return sorted(points, key=lambda point: point.location)
+        bits *= 2
+
+
+def _default_base(locations: Sequence[Point]) -> Point:
+    """Return a real point of small height, next to the singular point that is nearest to 0."""
+    origin = (fmpq(0), fmpq(0))
+    if not locations:
+        return origin
+    first = min(reversed(locations), key=lambda z: _distance2(z, origin))
+    spacing = min((_distance2(first, z) for z in locations if z is not first), default=fmpq(4))
+    step = _power_below_root(max(spacing, first[1] ** 2) / 4)
+    if 4 * _distance2(first, origin) >= step**2:
+        return origin
+    base = step
+    while any(16 * _distance2((base, origin[1]), z) < step**2 for z in locations):
+        base += step
+    return base, origin[1]
+
+
+class Loops:
+    r"""
+    The base point, and the finite singular ``points`` in the order of their loops.
+
+    EXAMPLES::
+
+        sage: from ore_factor.balls.numbers import ComplexEmbedding
+        sage: from ore_factor.monodromy.loops import Loops
+        sage: from ore_factor.operators.normal_form import Operator
+        sage: x = QQ["x"].gen()
+        sage: loops = Loops(Operator([x^0, x*(x - 1)*(x - 2)]), ComplexEmbedding.of(QQ))
+        sage: loops.base, [point.location for point in loops.points]
+        ((1/2, 0), [(2, 0), (1, 0), (0, 0)])
+    """
+
+    def __init__(self, operator: Operator, embedding: ComplexEmbedding, base: Point | None = None) -> None:
+        points = _locate(operator, embedding, base)
+        self._locations = [point.location for point in points]
+        self.base = base or _default_base(self._locations)
+        for point in points:
+            others = (z for z in (self.base, *self._locations) if z is not point.location)
+            room = min(_distance2(point.location, z) for z in others) / 441  # the radius, 7 units, is a third
+            power = _power_below_root(room)
+            point.unit = power * fmpq(3, 2) if 9 * power**2 <= 4 * room else power
+            point.centre = _snap(point.location, power / 4)
+        self.points = self._order(self._span(points))
+
+    def _span(self, points: list[SingularPoint]) -> dict[SingularPoint | None, list[SingularPoint]]:
+        """Grow the tree by Prim's algorithm, and return the children of each point and of the base."""
+        children: dict[SingularPoint | None, list[SingularPoint]] = {None: []}
+        reach = {point: _distance2(point.location, self.base) for point in points}
+        while reach:
+            point = min(reach, key=reach.__getitem__)
+            del reach[point]
+            parent = point.parent
+            point.entry = point.port_towards(parent.location if parent else self.base)
+            point.exit = parent.entry + (parent.port_towards(point.location) - parent.entry) % 8 if parent else 0
+            children[parent].append(point)
+            children[point] = []
+            for other, known in reach.items():
+                distance = _distance2(point.location, other.location)
+                if distance < known:
+                    reach[other], other.parent = distance, point
+        return children
+
+    def _order(self, children: dict[SingularPoint | None, list[SingularPoint]]) -> list[SingularPoint]:
+        backwards, pending = [], sorted(children[None], key=lambda point: _angle(self.base, point.location))
+        while pending:
+            backwards.append(pending.pop())
+            pending += sorted(children[backwards[-1]], key=lambda point: point.exit)
+        return backwards[::-1]
+
+    def edge(self, point: SingularPoint) -> list[Point]:
+        """Cut the edge that leads to ``point`` into steps, each in a disc half as large as it could be."""
+        start = point.parent.port(point.exit) if point.parent else self.base
+        vertices, pending = [start], [point.port(point.entry)]
+        while pending:
+            checkpoint()
+            a, b = vertices[-1], pending[-1]
+            middle, length2 = ((a[0] + b[0]) / 2, (a[1] + b[1]) / 2), _distance2(a, b)
+            if all(length2 <= _distance2(middle, z) for z in self._locations):
+                vertices.append(pending.pop())
+            else:
+                pending.append(_snap(middle, _power_below_root(length2) / 16))
+        return vertices
+
+    @cached_property
+    def edges(self) -> dict[SingularPoint, list[Point]]:
+        """The result of :meth:`edge` for each point."""
+        return {point: self.edge(point) for point in self.points}
+
+    def approach(self, point: SingularPoint) -> Iterator[Point]:
+        """Yield the vertices of the path from the base to the entry port of ``point``."""
+        yield self.base
+        for node in point.ancestry:
+            if node.parent:
+                yield from (node.parent.port(k + 1) for k in range(node.parent.entry, node.exit))
+            yield from self.edges[node][1:]
+
+    def polygon(self, point: SingularPoint) -> list[Point]:
+        """Return the vertices of the loop of ``point``."""
+        way = list(self.approach(point))
+        return way + [point.port(point.entry + k) for k in range(1, 8)] + way[::-1]

@@ -1,0 +1,172 @@
+r"""
+Generalized exponents, from the Newton polygon.
+
+At any point, the formal solutions of an operator have a basis of the form
+`\exp(Q(1/t))\, t^\rho (f_0 + f_1 \log t + \dots)` with power series `f_i`, where a
+power of `t` is a local variable. An :class:`ExponentialPart` stands for one `Q`
+and its conjugates, and its indicial polynomial gives the `\rho`.
+
+EXAMPLES:
+
+The Airy equation has `\exp(\pm 2 x^{3/2}/3)\, x^{-1/4}` at infinity::
+
+    sage: from ore_factor.operators.normal_form import Operator
+    sage: x = QQ["x"].gen()
+    sage: part, = Operator([-x, 0*x, x^0]).infinity.parts
+    sage: part.ramification, part.polar, part.indicial
+    (2, (0, 0, 2), x - 1/2)
+"""
+
+from __future__ import annotations
+
+from collections.abc import Iterator
+from dataclasses import dataclass
+from fractions import Fraction
+from functools import cached_property
+
+from sage.rings.integer_ring import ZZ
+
+from ore_factor.control import checkpoint
+from ore_factor.operators.arithmetic import Coefficients, Polynomial
+from ore_factor.operators.fields import (
+    Element,
+    FieldMap,
+    adjoin_root,
+    irreducible_factors,
+    mean_conjugate,
+    polynomials,
+)
+from ore_factor.operators.local_form import Chart, order_at_zero
+
+
+@dataclass(frozen=True, eq=False)
+class ExponentialPart:
+    """
+    The data of a :class:`~ore_factor.operators.local_form.Chart`, over ``inclusion.target``.
+
+    The point is any root of ``point``, or infinity for ``None``. ``polar`` lists
+    `e_1, ..., e_u`. In that chart the operator has valuation ``valuation`` and the
+    monic polynomial ``indicial``. At each point, ``conjugates`` parts are like this one.
+    """
+
+    inclusion: FieldMap
+    point: Polynomial | None
+    scale: Element
+    ramification: int
+    polar: tuple[Element, ...]
+    valuation: int
+    indicial: Polynomial
+    conjugates: int
+
+    @property
+    def duality(self) -> int:
+        """The sum of an exponent and the matching exponent of the adjoint, in the variable ``t``."""
+        return -self.valuation + (self.ramification if self.point is None else -self.ramification)
+
+    @cached_property
+    def classes(self) -> list[ExponentClass]:
+        """The exponents modulo the integers, up to conjugation."""
+        found: list[ExponentClass] = []
+        factors = [
+            (-mean_conjugate(f[f.degree() - 1]) / f.degree(), f, m) for f, m in irreducible_factors(self.indicial)
+        ]
+        for mean, f, m in sorted(factors, key=lambda entry: entry[0]):
+            for known in found:
+                offset = mean - known.mean
+                if offset in ZZ and known.polynomial.degree() == f.degree() and (
+                    f(f.parent().gen() + offset) == known.polynomial
+                ):
+                    known.offsets[int(offset)] = m
+                    break
+            else:
+                found.append(ExponentClass(self, f, mean, {0: m}))
+        return found
+
+
+@dataclass(frozen=True, eq=False)
+class ExponentClass:
+    r"""
+    The exponents `\rho + n`, where `\rho` is a root of ``polynomial``.
+
+    ``offsets`` maps each `n \ge 0` to its multiplicity, and ``mean`` is the mean of the conjugates of `\rho`.
+    """
+
+    part: ExponentialPart
+    polynomial: Polynomial
+    mean: Element
+    offsets: dict[int, int]
+
+    @property
+    def multiplicity(self) -> int:
+        """The dimension of the space of formal solutions."""
+        return sum(self.offsets.values())
+
+    @property
+    def gap(self) -> int:
+        """The difference between the greatest exponent and the least."""
+        return max(self.offsets)
+
+    @property
+    def field_degree(self) -> int:
+        """A bound on the degree of the solutions' coefficients over the operator's constants."""
+        point = self.part.point
+        return self.part.inclusion.degree * int(self.polynomial.degree() * (1 if point is None else point.degree()))
+
+
+def _edges(valuations: dict[int, int]) -> Iterator[tuple[int, int, Fraction]]:
+    """Yield the ends and the slope of each rising edge of the Newton polygon."""
+    left = max(k for k, v in valuations.items() if v == 0)
+    while left < max(valuations):
+        slope, minus_right = min(
+            (Fraction(v - valuations[left], k - left), -k) for k, v in valuations.items() if k > left
+        )
+        yield left, -minus_right, slope
+        left = -minus_right
+
+
+def _refine(
+    coefficients: Coefficients, inclusion: FieldMap, chart: Chart, below: int | None, conjugates: int
+) -> Iterator[ExponentialPart]:
+    """Yield the parts that differ from the chart's by terms of degree less than ``below`` in `1/t`."""
+    checkpoint()
+    ring = polynomials(inclusion.target)
+    valuation, columns = chart.localize([inclusion.polynomial(c) for c in coefficients])
+    indicial = ring([c[0] for c in columns])
+    if indicial.degree() > 0:
+        point = None if chart.point is None else ring.gen() - chart.point
+        polar = tuple(chart.exponent[1:])
+        yield ExponentialPart(
+            inclusion, point, chart.scale, chart.ramification, polar, valuation, indicial.monic(), conjugates
+        )
+    valuations = {k: order_at_zero(c) for k, c in enumerate(columns) if not c.is_zero()}
+    for left, right, slope in _edges(valuations):
+        if below is not None and slope >= below:
+            break
+        u, v = slope.numerator, slope.denominator
+        edge = ring([columns[left + j * v][valuations[left] + j * u] for j in range((right - left) // v + 1)])
+        for factor, _ in irreducible_factors(edge):
+            further, z = adjoin_root(factor)
+            # The new term is z^(1/v) t^(-u/v). With t = z^a s^v and a u + b v = 1 it is z^b s^(-u): no radical.
+            a = pow(u, -1, v)
+            exponent = [further.target.zero()] * (max((len(chart.exponent) - 1) * v, u) + 1)
+            for j, e in enumerate(chart.exponent):
+                exponent[j * v] = v * further(e) * z ** (-a * j)
+            exponent[u] += v * z ** ((1 - a * u) // v)
+            finer = Chart(
+                polynomials(further.target).gen(),
+                None if chart.point is None else further(chart.point),
+                further(chart.scale) * z ** (a * chart.ramification),
+                chart.ramification * v,
+                exponent,
+            )
+            yield from _refine(coefficients, inclusion.then(further), finer, u, conjugates * v * further.degree)
+
+
+def exponential_parts(coefficients: Coefficients, inclusion: FieldMap, point: Element) -> list[ExponentialPart]:
+    """Return the exponential parts at ``point``, an element of ``inclusion.target`` or ``None`` for infinity."""
+    field = inclusion.target
+    chart = Chart(polynomials(field).gen(), point, field.one(), 1, [field.zero()])
+    parts = list(_refine(coefficients, inclusion, chart, None, 1))
+    if sum(part.conjugates * part.indicial.degree() for part in parts) != len(coefficients) - 1:
+        raise ArithmeticError("the generalized exponents do not add up to the order")
+    return parts

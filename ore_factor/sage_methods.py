@@ -1,0 +1,49 @@
+"""Our ring of operators, with the public functions as methods."""
+
+from __future__ import annotations
+
+from typing import Any
+
+from sage.rings.rational_field import QQ
+
+from ore_factor import api, monodromy_api
+from ore_factor.operators.constants import constant_field
+from ore_factor.operators.ring import OperatorElement, OperatorRing
+
+
+class DifferentialOperator(OperatorElement):
+    """An element of a ring made by :func:`DifferentialOperators`."""
+
+    factor = api.factor
+    right_factor = api.right_factor
+    is_irreducible = api.is_irreducible
+    monodromy_matrices = monodromy_api.monodromy_matrices
+
+
+class DifferentialOperatorRing(OperatorRing):
+    """A ring made by :func:`DifferentialOperators`."""
+
+    Element = DifferentialOperator
+
+
+def DifferentialOperators(base: Any = QQ, var: str = "x") -> tuple[Any, Any, Any]:
+    r"""
+    Return the ring of differential operators over `K(x)`, its variable and its derivation.
+
+    INPUT:
+
+    - ``base`` -- the field `K`: `\QQ` (default), a number field, ``QQbar`` or ``AA``
+
+    - ``var`` -- the name of the variable (default: ``"x"``); the derivation has a ``D`` in front
+
+    EXAMPLES::
+
+        sage: from ore_factor import DifferentialOperators
+        sage: Dops, t, Dt = DifferentialOperators(QQ, "t")
+        sage: Dt * t
+        t*Dt + 1
+        sage: Dops([1, 0, 1/t])
+        1/t*Dt^2 + 1
+    """
+    ring = DifferentialOperatorRing(constant_field(base), str(var), f"D{var}")
+    return ring, ring.base_ring().ring().gen(), ring.gen()

@@ -1,0 +1,3 @@
+"""Invariant subspaces of a set of ball matrices: proofs that there is none, and seeds of candidates."""
+
+from ore_factor import load_sage  # noqa: F401

@@ -19,6 +19,9 @@ from ore_factor.operators.arithmetic import Polynomial
 from ore_factor.operators.constants import Constants
 from ore_factor.operators.fields import Element, Field, FieldMap, coordinates
 
+#: Sage factors the discriminant of an embedded quadratic field. Past this size that may never end.
+_QUADRATIC_BITS = 160
+
 
 def algebraic_number(polynomial: Polynomial, ball: Any) -> Any:
     """Return the only root of a rational polynomial in a ball, in ``AA`` if the ball is real, else in ``QQbar``."""
@@ -79,6 +82,8 @@ class ResultField:
             value = algebraic_number(target.polynomial(), ball)
             if external is QQbar or external is AA:
                 return ResultField(external if value.parent() is AA else QQbar, value)
+            if target.degree() == 2 and target.polynomial().discriminant().height().nbits() > _QUADRATIC_BITS:
+                return ResultField(QQbar, value)
             field = NumberField(target.polynomial(), name, embedding=value, check=False)
             result = ResultField(field, field.gen())
             if external is QQ or (

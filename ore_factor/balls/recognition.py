@@ -145,9 +145,11 @@ def _approx_extension(z: acb, embedding: ComplexEmbedding, limit: int) -> Recogn
     for d in range(2, limit + 1):
         if (n * d) ** 2 > 2 * _accuracy([z]):
             break
-        relation = _approx_relation([[power * z**j] for j in range(d + 1) for power in powers])
+        # A rational leading coefficient makes the relation unique.
+        relation = _approx_relation([[power * z**j] for j in range(d) for power in powers] + [[z**d]])
         if relation is None:
             continue
+        relation += [0] * (n - 1)
         blocks = [relation[j : j + n] for j in range(0, len(relation), n)]
         f = polynomials(embedding.field)([from_coordinates(embedding.field, block) for block in blocks])
         for factor, _ in irreducible_factors(f):

@@ -111,6 +111,11 @@ class MatrixAlgebra:
         rows = [[c for b in self.basis for c in (a * b - b * a).list()] for a in self.basis]
         return [self._combine(w) for w in _null_vectors(rows, self.field)]
 
+    @property
+    def is_commutative(self) -> bool:
+        """Whether the algebra is its own centre."""
+        return len(self.centre) == len(self.basis)
+
     @cached_property
     def _central_generator(self) -> Matrix:
         """A generator of the centre, for a semisimple algebra."""
@@ -170,7 +175,7 @@ class MatrixAlgebra:
             for weights in _null_vectors([list(b.column(k)) for b in self.basis], self.field):
                 return self._combine(weights)
         found = self._split_by(self._central_generator)
-        if found is not None or len(self.centre) == len(self.basis):
+        if found is not None or self.is_commutative:
             return found
         found = next((z for z in map(self._split_by, self._simple_elements()) if z is not None), None)
         if found is None and len(self.basis) == 4 * len(self.centre):
@@ -181,7 +186,7 @@ class MatrixAlgebra:
         """Decide, with proof, up to dimension 4 over the centre. Beyond it, return ``None`` for a simple algebra."""
         if self.radical or self._split_by(self._central_generator) is not None:
             return False
-        if len(self.centre) == len(self.basis):
+        if self.is_commutative:
             return True
         if len(self.basis) != 4 * len(self.centre):
             return None
@@ -197,11 +202,6 @@ class MatrixAlgebra:
         size = element.nrows()
         entries = [inclusion(c) - (root if k % (size + 1) == 0 else 0) for k, c in enumerate(element.list())]
         return inclusion, matrix(inclusion.target, size, size, entries)
-
-    def singular_element(self) -> tuple[FieldMap, Matrix]:
-        """Return a zero divisor over the field if one is found, else over a small extension."""
-        found = self.zero_divisor()
-        return self.zero_divisor_in_extension() if found is None else (FieldMap.identity(self.field), found)
 
 
 def kernel_vector(element: Matrix) -> list[Element]:

@@ -18,7 +18,7 @@ from __future__ import annotations
 
 from collections.abc import Callable, Generator, Iterable, Iterator, Sequence
 from contextlib import suppress
-from typing import Optional, TypeVar
+from typing import TypeVar
 
 from flint import nmod_poly
 
@@ -32,6 +32,8 @@ from ore_factor.operators.normal_form import Operator
 
 T = TypeVar("T")
 Task = Generator[float, None, T]
+#: Some solutions modulo one prime.
+Reduced = tuple[Reduction, tuple[Expansion, Sequence[Seed]]]
 
 #: Series are taken this far past the number of unknowns, so that chance relations are unlikely.
 SPARE_TERMS = 8
@@ -87,7 +89,7 @@ def tight_ansatz(factor: Sequence[nmod_poly], weight: int) -> Ansatz:
 
 
 def lift_factor(
-    operator: Operator, images: Iterator[tuple[Reduction, Optional[list[nmod_poly]]]], cost: float
+    operator: Operator, images: Iterator[tuple[Reduction, list[nmod_poly] | None]], cost: float
 ) -> Task[Operator | None]:
     """Lift proper right factors modulo primes to one of ``operator``. Give up when most primes have none."""
     lifter, balance = Lifter(operator.field), 1
@@ -106,8 +108,8 @@ def lift_factor(
 
 def factor_from_seeds(
     operator: Operator,
-    reductions: Iterator[tuple[Reduction, tuple[Expansion, Sequence[Seed]]]],
-    first: tuple[Reduction, tuple[Expansion, Sequence[Seed]]],
+    reductions: Iterator[Reduced],
+    first: Reduced,
     factor: list[nmod_poly],
     ansatz: Ansatz,
     terms: int,
@@ -117,7 +119,7 @@ def factor_from_seeds(
     tight = tight_ansatz(factor, ansatz.weight)
     fewer = terms_for(expansion, len(seeds), tight)
 
-    def images() -> Iterator[tuple[Reduction, Optional[list[nmod_poly]]]]:
+    def images() -> Iterator[tuple[Reduction, list[nmod_poly] | None]]:
         yield first[0], factor
         shape = (ansatz, terms)
         if common_factor(expansion, expansion.relations(seeds, tight, fewer)) == factor:
@@ -129,20 +131,12 @@ def factor_from_seeds(
     return (yield from lift_factor(operator, images(), cost_of(operator, len(seeds), tight, fewer)))
 
 
-def annihilator_of_solution(
-    operator: Operator, point: Element, taylor: Sequence[Element], degree: int
-) -> Task[Operator | None]:
+def annihilator_of_seed(operator: Operator, reductions: Iterator[Reduced], degree: int) -> Task[Operator | None]:
     """
-    Return a proper right factor that kills the solution with these Taylor coefficients at an ordinary point.
+    Return a proper right factor that kills one solution, which is given modulo many primes.
 
     Return ``None`` if none shows at ``degree`` or below; that proves nothing.
     """
-
-    def reduce(reduction: Reduction) -> tuple[Expansion, Sequence[Seed]]:
-        expansion = Expansion.at_ordinary_point(reduction.operator(operator), point, reduction)
-        return expansion, [[reduction(c) for c in taylor]]
-
-    reductions = lucky(large_reductions(operator.field), reduce)
     first = next(reductions)
     expansion, seeds = first[1]
     ansatz = Ansatz(operator.order - 1, min(degree, 4), 0)
@@ -156,6 +150,18 @@ def annihilator_of_solution(
         if ansatz.bound >= degree:
             return None
         ansatz = Ansatz(ansatz.order, min(degree, 2 * ansatz.bound), 0)
+
+
+def annihilator_of_solution(
+    operator: Operator, point: Element, taylor: Sequence[Element], degree: int
+) -> Task[Operator | None]:
+    """Run :func:`annihilator_of_seed` on the solution with these Taylor coefficients at an ordinary point."""
+
+    def reduce(reduction: Reduction) -> tuple[Expansion, Sequence[Seed]]:
+        expansion = Expansion.at_ordinary_point(reduction.operator(operator), point, reduction)
+        return expansion, [[reduction(c) for c in taylor]]
+
+    return (yield from annihilator_of_seed(operator, lucky(large_reductions(operator.field), reduce), degree))
 
 
 def common_right_factor(operator: Operator, others: Sequence[Operator]) -> Task[Operator | None]:

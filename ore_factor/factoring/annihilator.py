@@ -17,6 +17,7 @@ from ore_factor.exact.concomitant import dual_to_adjoint
 from ore_factor.exact.degree_bounds import DegreeBounds, degree_bounds
 from ore_factor.exact.expansions import Ansatz
 from ore_factor.exact.guessing import SPARE_TERMS, Task, annihilator_of_solution
+from ore_factor.exact.top_series import top_series_factor
 from ore_factor.factoring.ball_pade import approx_from_exact_relations, approximant, solution_series
 from ore_factor.factoring.outcomes import Split
 from ore_factor.operators.fields import Element, FieldMap, polynomials
@@ -92,7 +93,12 @@ class Annihilator:
             basis.append(matrix(self._operator.field, r, r, values))
         if len(basis) < 2 or not _is_algebra(basis):
             return None
-        inclusion, element = MatrixAlgebra(basis).singular_element()
+        algebra = MatrixAlgebra(basis)
+        inclusion, element = FieldMap.identity(self._operator.field), algebra.zero_divisor()
+        if element is None:
+            if not algebra.is_commutative and (factor := (yield from top_series_factor(self._operator, degree))):
+                return Split(inclusion, factor)
+            inclusion, element = algebra.zero_divisor_in_extension()
         return (yield from self._from_exact(inclusion, kernel_vector(element), degree))
 
     def from_series(self, vector: Vector, least_order: int, degree: int) -> Split | bool:

@@ -106,6 +106,11 @@ class ExponentClass:
         """The difference between the greatest exponent and the least."""
         return max(self.offsets)
 
+    def last(self) -> ExponentClass:
+        """Return the class cut down to its greatest exponent, whose series needs none of the others."""
+        shifted = self.polynomial(self.polynomial.parent().gen() - self.gap)
+        return ExponentClass(self.part, shifted, self.mean + self.gap, {0: self.offsets[self.gap]})
+
     @property
     def field_degree(self) -> int:
         """A bound on the degree of the solutions' coefficients over the operator's constants."""

@@ -21,8 +21,13 @@ from ore_factor.version import __version__
 _HOMES = {
     "DifferentialOperators": "sage_methods",
     "factor": "api",
+    "factorization": "api",
     "is_irreducible": "api",
     "right_factor": "api",
+    "Factorization": "results",
+    "eigenring": "solutions_api",
+    "lclm_decomposition": "solutions_api",
+    "rational_solutions": "solutions_api",
     "monodromy_matrices": "monodromy_api",
 }
 

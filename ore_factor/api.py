@@ -8,15 +8,19 @@ from typing import Any
 from ore_factor.control import OutOfTime, time_limit, verbosity
 from ore_factor.errors import InconclusiveError
 from ore_factor.factoring.options import Options
+from ore_factor.factoring.outcomes import field_data
 from ore_factor.factoring.products import Product
 from ore_factor.hosts import Host, host_of
 from ore_factor.monodromy.engines import engine_class
+from ore_factor.results import Factorization
 
 
 def _factors(host: Host, product: Product) -> list[Any]:
     if len(product.pieces) == 1:
         return [host.operator]
-    fractions = [([piece.numerator * c for c in piece.polynomials()], piece.denominator) for piece in product.pieces]
+    fractions = [
+        ([piece.numerator * c for c in piece.polynomials()], piece.denominator) for piece in product.pieces
+    ]
     return host.build(host.result_field(product.inclusion), fractions)
 
 
@@ -47,6 +51,7 @@ def _prepare(operator: Any, options: dict[str, Any]) -> tuple[Host, Options]:
     host, checked = host_of(operator), Options.of(**options)
     if not host.numerators:
         raise ValueError("the zero operator has no factorization")
+    checked.extend = host.extends(checked.extend)
     return host, checked
 
 
@@ -98,6 +103,35 @@ def factor(operator: Any, **options: Any) -> list[Any]:
     if len(host.numerators) == 1:
         return [operator]
     return _factors(host, _refine(host, checked, lambda product: not product.unproved))
+
+
+def factorization(operator: Any, **options: Any) -> Factorization:
+    r"""
+    Return the factors of :func:`factor` with a certificate of irreducibility for each.
+
+    The arguments are those of :func:`factor`.
+
+    EXAMPLES::
+
+        sage: from ore_factor import DifferentialOperators
+        sage: Dops, x, Dx = DifferentialOperators(QQ, "x")
+        sage: F = (Dx^2 + 1).factorization(); F
+        (Dx + a) * (Dx - a)
+        sage: F.field
+        Number Field in a with defining polynomial x^2 + 1 with a = 1*I
+        sage: F.verify()
+        True
+    """
+    host, checked = _prepare(operator, options)
+    if len(host.numerators) == 1:
+        return Factorization(operator, [operator], [{"kind": "unit"}], checked.extend)
+    product = _refine(host, checked, lambda product: not product.unproved)
+    certificates = [
+        {"kind": piece.proof.kind, "field": field_data(piece.operator.field), **piece.proof.data}
+        for piece in product.pieces
+        if piece.proof
+    ]
+    return Factorization(operator, _factors(host, product), certificates, checked.extend)
 
 
 def right_factor(operator: Any, **options: Any) -> Any:

@@ -11,6 +11,7 @@ from sage.rings.polynomial.ore_polynomial_element import OrePolynomial
 from sage.rings.polynomial.ore_polynomial_ring import OrePolynomialRing
 from sage.rings.polynomial.polynomial_element import Polynomial as SagePolynomial
 from sage.rings.polynomial.polynomial_ring_constructor import PolynomialRing
+from sage.rings.qqbar import AA
 
 from ore_factor.operators.arithmetic import Polynomial
 from ore_factor.operators.constants import read_coefficients
@@ -53,6 +54,14 @@ class Host:
             raise ValueError("the operator is zero")
         return Operator(self.numerators)
 
+    def extends(self, extend: bool) -> bool:
+        """Return the ``extend`` option as the algorithms need it: their field is smaller than ``QQbar``."""
+        if not extend and self.constants.external is AA:
+            raise NotImplementedError(
+                "extend=False needs QQ or a number field, not the real algebraic numbers"
+            )
+        return bool(extend) or self.constants.is_closed
+
     def _ring_over(self, base: Any) -> Any:
         if isinstance(self.ring, OperatorRing):
             return self.ring.over(base.base_ring())
@@ -60,7 +69,9 @@ class Host:
 
     def result_field(self, inclusion: FieldMap | None = None) -> ResultField:
         """Return the field for results over the target of ``inclusion``; by default, the caller's."""
-        return ResultField.of(self.constants, inclusion or FieldMap.identity(self.constants.field), self.names)
+        return ResultField.of(
+            self.constants, inclusion or FieldMap.identity(self.constants.field), self.names
+        )
 
     def polynomial_ring(self, field: Field) -> Any:
         """Return the polynomials over ``field`` in the caller's variable."""
@@ -77,11 +88,15 @@ class Host:
                 below = result.polynomial(denominator, ring)
                 lists.append([functions(result.polynomial(f, ring), below) for f in numerators])
         if base is not functions:
-            pairs = [(functions(c).numerator(), functions(c).denominator()) for values in lists for c in values]
+            pairs = [
+                (functions(c).numerator(), functions(c).denominator()) for values in lists for c in values
+            ]
             if not base.is_field() and all(d.degree() == 0 for _, d in pairs):
                 lists = [[ring(c) for c in values] for values in lists]
                 functions = ring
-                if result.field is self.constants.external and all(c in base for values in lists for c in values):
+                if result.field is self.constants.external and all(
+                    c in base for values in lists for c in values
+                ):
                     functions = base
             elif base.is_field() and result.field is self.constants.external:  # the fractions of an order
                 lists, functions = [[_into(base, c) for c in values] for values in lists], base

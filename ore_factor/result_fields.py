@@ -80,7 +80,7 @@ class ResultField:
                 balls = [e.generator() for e in complex_embedding(constants).extensions(inclusion)]
             ball = max(balls, key=lambda z: (z.imag.is_zero(), dyadic(z.imag) > 0, dyadic(z.real)))
             value = algebraic_number(target.polynomial(), ball)
-            if external is QQbar or external is AA:
+            if constants.is_closed:
                 return ResultField(external if value.parent() is AA else QQbar, value)
             if target.degree() == 2 and target.polynomial().discriminant().height().nbits() > _QUADRATIC_BITS:
                 return ResultField(QQbar, value)
@@ -91,6 +91,6 @@ class ResultField:
             ):
                 return result
         own = ResultField(external, constants.generator)
-        lower = inclusion.coordinates_on(target.gen())(-target.gen() ** inclusion.degree)
+        lower = inclusion.coordinates_on(target.gen())(-(target.gen() ** inclusion.degree))
         field = external.extension(PolynomialRing(external, "x")([*map(own, lower), 1]), name)
         return ResultField(field, field.gen())

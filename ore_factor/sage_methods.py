@@ -6,7 +6,7 @@ from typing import Any
 
 from sage.rings.rational_field import QQ
 
-from ore_factor import api, monodromy_api
+from ore_factor import api, monodromy_api, solutions_api
 from ore_factor.operators.constants import constant_field
 from ore_factor.operators.ring import OperatorElement, OperatorRing
 
@@ -17,6 +17,10 @@ class DifferentialOperator(OperatorElement):
     factor = api.factor
     right_factor = api.right_factor
     is_irreducible = api.is_irreducible
+    factorization = api.factorization
+    rational_solutions = solutions_api.rational_solutions
+    eigenring = solutions_api.eigenring
+    lclm_decomposition = solutions_api.lclm_decomposition
     monodromy_matrices = monodromy_api.monodromy_matrices
 
 

@@ -76,7 +76,9 @@ def _isolate(f: acb_poly, guess: acb, count: int) -> Cluster | None:
 
 def _approx_roots(f: acb_poly) -> list[acb]:
     n = f.degree()
-    companion = acb_mat(n, n, [-f[i].mid() if j == n - 1 else int(i == j + 1) for i in range(n) for j in range(n)])
+    companion = acb_mat(
+        n, n, [-f[i].mid() if j == n - 1 else int(i == j + 1) for i in range(n) for j in range(n)]
+    )
     return [z.mid() for z in companion.eig(algorithm="approx")]
 
 

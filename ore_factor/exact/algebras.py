@@ -61,13 +61,38 @@ def _null_vectors(rows: Sequence[Sequence[Element]], field: Any) -> list[list[El
     return basis
 
 
+def minimal_polynomial(element: Matrix) -> Polynomial:
+    """Return the minimal polynomial of a square matrix."""
+    powers, field = [element**0], element.base_ring()
+    while True:
+        checkpoint()
+        powers.append(powers[-1] * element)
+        for relation in _null_vectors([p.list() for p in powers], field):
+            return polynomials(field)(relation)
+
+
+def evaluate(f: Polynomial, element: Matrix) -> Matrix:
+    """Return a polynomial in a square matrix."""
+    one = element**0
+    value = 0 * one
+    for c in reversed(f.list()):
+        value = value * element + c * one
+    return value
+
+
+def _split_by(element: Matrix) -> Matrix | None:
+    """Return a zero divisor, if the minimal polynomial of ``element`` is reducible."""
+    f = minimal_polynomial(element)
+    factor = irreducible_factors(f)[0][0]
+    return None if factor.degree() == f.degree() else evaluate(factor, element)
+
+
 class MatrixAlgebra:
     """The algebra with a given basis, which must span the identity and be closed under products."""
 
     def __init__(self, basis: Sequence[Matrix]) -> None:
         self.basis = list(basis)
         self.field = basis[0].base_ring()
-        self._one = basis[0] ** 0
 
     def _combine(self, weights: Sequence[Element], basis: Sequence[Matrix] | None = None) -> Matrix:
         return sum(w * b for w, b in zip(weights, basis or self.basis))
@@ -77,26 +102,6 @@ class MatrixAlgebra:
         rows = [[inclusion(c) for c in b.list()] for b in self.basis]
         (relation,) = _null_vectors([*rows, element.list()], inclusion.target)
         return [-c for c in relation[:-1]]
-
-    def minimal_polynomial(self, element: Matrix) -> Polynomial:
-        """Return the minimal polynomial over the field."""
-        powers = [self._one]
-        for _ in range(min(element.nrows(), len(self.basis))):
-            checkpoint()
-            powers.append(powers[-1] * element)
-        return polynomials(self.field)(_null_vectors([p.list() for p in powers], self.field)[0])
-
-    def _evaluate(self, f: Polynomial, element: Matrix) -> Matrix:
-        value = 0 * self._one
-        for c in reversed(f.list()):
-            value = value * element + c * self._one
-        return value
-
-    def _split_by(self, element: Matrix) -> Matrix | None:
-        """Return a zero divisor, if the minimal polynomial of ``element`` is reducible."""
-        f = self.minimal_polynomial(element)
-        factor = irreducible_factors(f)[0][0]
-        return None if factor.degree() == f.degree() else self._evaluate(factor, element)
 
     @cached_property
     def radical(self) -> list[Matrix]:
@@ -122,7 +127,7 @@ class MatrixAlgebra:
         sums = (self._combine([n**i for i in range(len(self.centre))], self.centre) for n in count(1))
         for candidates in (self.centre, sums):
             for z in candidates:
-                if self.minimal_polynomial(z).degree() == len(self.centre):
+                if minimal_polynomial(z).degree() == len(self.centre):
                     return z
         raise AssertionError
 
@@ -141,7 +146,7 @@ class MatrixAlgebra:
         commutators = (a * b - b * a for a, b in combinations(self.basis, 2))
         i = next(c for c in commutators if c)  # commutators have reduced trace 0
         j = next(c for c in (i * b - b * i for b in self.basis) if c)
-        inclusion, root = adjoin_root(self.minimal_polynomial(z))
+        inclusion, root = adjoin_root(minimal_polynomial(z))
         powers = [(z**k).list() for k in range(len(self.centre))]
 
         def central(element: Matrix) -> Element:
@@ -158,7 +163,7 @@ class MatrixAlgebra:
         if point is None:
             return None
         split, ring = inclusion.coordinates_on(root), polynomials(self.field)
-        u, v, w = (self._evaluate(ring(split(c)), self._central_generator) for c in point)
+        u, v, w = (evaluate(ring(split(c)), self._central_generator) for c in point)
         return u * i + v * j - w  # (ui + vj)^2 = w^2
 
     def zero_divisor(self, thorough: bool = False) -> Matrix | None:
@@ -171,20 +176,20 @@ class MatrixAlgebra:
             return None
         if self.radical:
             return self.radical[0]
-        for k in range(self._one.nrows()):  # an element that kills a vector
+        for k in range(self.basis[0].nrows()):  # an element that kills a vector
             for weights in _null_vectors([list(b.column(k)) for b in self.basis], self.field):
                 return self._combine(weights)
-        found = self._split_by(self._central_generator)
+        found = _split_by(self._central_generator)
         if found is not None or self.is_commutative:
             return found
-        found = next((z for z in map(self._split_by, self._simple_elements()) if z is not None), None)
+        found = next((z for z in map(_split_by, self._simple_elements()) if z is not None), None)
         if found is None and len(self.basis) == 4 * len(self.centre):
             return self._quaternion_zero_divisor(thorough)
         return found
 
     def is_division_algebra(self) -> bool | None:
         """Decide, with proof, up to dimension 4 over the centre. Beyond it, return ``None`` for a simple algebra."""
-        if self.radical or self._split_by(self._central_generator) is not None:
+        if self.radical or _split_by(self._central_generator) is not None:
             return False
         if self.is_commutative:
             return True
@@ -196,8 +201,10 @@ class MatrixAlgebra:
     def zero_divisor_in_extension(self) -> tuple[FieldMap, Matrix]:
         """Return a small extension and a zero divisor over it, for a simple algebra of dimension above 1."""
         candidates = [self._central_generator] if len(self.centre) > 1 else self.basis
-        scored = [(self.minimal_polynomial(z), z) for z in candidates]
-        f, element = min((s for s in scored if s[0].degree() > 1), key=lambda s: (s[0].degree(), _height(s[0].list())))
+        scored = [(minimal_polynomial(z), z) for z in candidates]
+        f, element = min(
+            (s for s in scored if s[0].degree() > 1), key=lambda s: (s[0].degree(), _height(s[0].list()))
+        )
         inclusion, root = adjoin_root(irreducible_factors(f)[0][0])
         size = element.nrows()
         entries = [inclusion(c) - (root if k % (size + 1) == 0 else 0) for k, c in enumerate(element.list())]

@@ -17,7 +17,14 @@ from typing import Any
 from sage.libs.pari import pari
 from sage.rings.rational_field import QQ
 
-from ore_factor.operators.fields import Element, coordinates, from_pari, irreducible_factors, polynomials, to_pari
+from ore_factor.operators.fields import (
+    Element,
+    coordinates,
+    from_pari,
+    irreducible_factors,
+    polynomials,
+    to_pari,
+)
 
 
 def _pari_field(c: Element) -> Any:
@@ -26,7 +33,9 @@ def _pari_field(c: Element) -> Any:
 
 def is_split(a: Element, b: Element) -> bool:
     """Whether the conic has a point, by Hilbert symbols. The numbers are not zero."""
-    return bool(_pari_field(a).nfinit().nfhilbert(to_pari(coordinates(a), "y"), to_pari(coordinates(b), "y")) == 1)
+    return bool(
+        _pari_field(a).nfinit().nfhilbert(to_pari(coordinates(a), "y"), to_pari(coordinates(b), "y")) == 1
+    )
 
 
 def solve_conic(a: Element, b: Element) -> tuple[Element, Element, Element] | None:

@@ -83,6 +83,11 @@ def _modular_basis(
     return basis
 
 
+def _one(operator: Operator) -> Fraction:
+    one = operator.coefficients[-1] ** 0
+    return [one] + [one * 0] * (operator.order - 1) + [one]
+
+
 def _is_element(operator: Operator, element: Fraction) -> bool:
     """Whether `L` divides `L R` on the right."""
     *numerators, denominator = element
@@ -118,7 +123,7 @@ class Eigenring:
     @staticmethod
     def of(operator: Operator) -> Task[Eigenring]:
         """Compute it. The basis is complete: each element is checked, and there are as many as modulo a prime."""
-        r, one = operator.order, operator.coefficients[-1] ** 0
+        r = operator.order
         yield 100.0 * r * (len(operator.places) + 1)
         poles = [(place.polynomial, max(0, -_least_valuation(place))) for place in operator.places]
         degree = sum(e * int(q.degree()) for q, e in poles) + max(0, -_least_valuation(operator.infinity))
@@ -132,7 +137,7 @@ class Eigenring:
             except UnluckyPrime:
                 continue
             if len(flat) == r + 1:
-                return Eigenring(operator, [[one] + [one * 0] * (r - 1) + [one]])
+                return Eigenring(operator, [_one(operator)])
             lifted = lifter.add(reduction, flat) or []
             basis = [lifted[i : i + r + 1] for i in range(0, len(lifted), r + 1)]
             if basis and all(_is_element(operator, element) for element in basis):
@@ -151,15 +156,26 @@ class Eigenring:
             *numerators, denominator = (t.parent()(f(line)).truncate(r) for f in element)
             inverse = denominator.inverse_series_trunc(r)
             images = [sum(f * ys[j] for f, ys in zip(numerators, derivatives)) * inverse for j in range(r)]
-            matrices.append(matrix(self.operator.field, r, r, [image[i] for i in range(r) for image in images]))
+            matrices.append(
+                matrix(self.operator.field, r, r, [image[i] for i in range(r) for image in images])
+            )
         return MatrixAlgebra(matrices)
+
+    def basis_from_one(self) -> list[Fraction]:
+        """Return a basis whose first element is 1."""
+        weights = self.algebra.coordinates(self.algebra.basis[0] ** 0, FieldMap.identity(self.operator.field))
+        dropped = next(i for i, w in enumerate(weights) if w)
+        return [_one(self.operator), *self.basis[:dropped], *self.basis[dropped + 1 :]]
 
     def combination(self, weights: Sequence[Element], inclusion: FieldMap) -> Fraction:
         """Return a combination of the basis over the target of ``inclusion``."""
         common = self.basis[0][-1]
         for element in self.basis:
             common = common.lcm(element[-1])
-        scaled = [[inclusion.polynomial(f * (common // element[-1])) for f in element[:-1]] for element in self.basis]
+        scaled = [
+            [inclusion.polynomial(f * (common // element[-1])) for f in element[:-1]]
+            for element in self.basis
+        ]
         numerators = [sum(f * w for f, w in zip(column, weights)) for column in zip(*scaled)]
         return [*numerators, inclusion.polynomial(common)]
 

@@ -63,7 +63,9 @@ class Expansion:
     ``chart``, to their multiplicities. Methods raise ``UnluckyPrime`` where the local data do not survive.
     """
 
-    def __init__(self, operator: list[nmod_poly], chart: Chart, valuation: int, offsets: dict[int, int]) -> None:
+    def __init__(
+        self, operator: list[nmod_poly], chart: Chart, valuation: int, offsets: dict[int, int]
+    ) -> None:
         self.operator, self.chart, self.offsets = operator, chart, dict(sorted(offsets.items()))
         self.prime = int(operator[-1].modulus())
         found, columns = chart.localize(operator)
@@ -72,7 +74,9 @@ class Expansion:
         self._columns = [c.coeffs() for c in columns]
 
     @staticmethod
-    def of_class(operator: Operator, exponents: ExponentClass, reduction: Reduction, dual: bool = False) -> Expansion:
+    def of_class(
+        operator: Operator, exponents: ExponentClass, reduction: Reduction, dual: bool = False
+    ) -> Expansion:
         """
         Reduce a class of exponents; with ``dual``, the matching class of the adjoint.
 
@@ -132,7 +136,10 @@ class Expansion:
         """Return the series that the reduced coefficients of the ``ansatz`` multiply, one for each order."""
         chart, f = self.chart, self.series(seed, terms)
         if chart.point is None:  # R_k(x) is x^(bound + k weight) times a polynomial in 1/x
-            unit, step = chart.gamma / chart.scale**ansatz.weight, chart.step - chart.ramification * ansatz.weight
+            unit, step = (
+                chart.gamma / chart.scale**ansatz.weight,
+                chart.step - chart.ramification * ansatz.weight,
+            )
         else:
             unit, step = chart.gamma, chart.step
         result, lowest = [], min(0, ansatz.order * step)

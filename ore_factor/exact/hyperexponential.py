@@ -82,7 +82,9 @@ def local_factors(place: Place) -> list[LocalFactor]:
     ]
 
 
-def combinations(choices: Sequence[Sequence[LocalFactor]]) -> Iterator[list[tuple[int, tuple[LocalFactor, ...]]]]:
+def combinations(
+    choices: Sequence[Sequence[LocalFactor]],
+) -> Iterator[list[tuple[int, tuple[LocalFactor, ...]]]]:
     """Yield batches of the combinations that leave a degree for the polynomial, each with that degree."""
     everything = product(*choices)
     while batch := list(islice(everything, _BATCH)):

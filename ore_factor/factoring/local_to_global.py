@@ -19,7 +19,15 @@ from typing import Any
 from ore_factor.control import logger
 from ore_factor.exact.degree_bounds import DegreeBounds, degree_bounds
 from ore_factor.exact.expansions import Ansatz, Expansion, Seed
-from ore_factor.exact.guessing import Reduced, Task, common_factor, cost_of, factor_from_seeds, lucky, terms_for
+from ore_factor.exact.guessing import (
+    Reduced,
+    Task,
+    common_factor,
+    cost_of,
+    factor_from_seeds,
+    lucky,
+    terms_for,
+)
 from ore_factor.exact.reduction import Reduction, large_reductions
 from ore_factor.factoring.outcomes import Outcome, Proof, Split, polynomial_data
 from ore_factor.factoring.schedule import Schedule
@@ -168,7 +176,11 @@ class LocalToGlobal:
         bound = (4 + self._operator.degree // 4) << stage
         if side.proves and 2.5 * bound >= bounds.shifted:
             return Ansatz(bounds.order, bounds.shifted, bounds.weight), True
-        order = min(bounds.order, max(self.orders, default=bounds.order)) if side.proves else self._operator.order - 1
+        order = (
+            min(bounds.order, max(self.orders, default=bounds.order))
+            if side.proves
+            else self._operator.order - 1
+        )
         return Ansatz(order, bound - min(0, order * bounds.weight), bounds.weight), False
 
     def _search(self, side: _Side, needed: Sequence[_Side]) -> Task[Outcome]:
@@ -215,7 +227,13 @@ class LocalToGlobal:
             "exponent": [int(e) for e in expansion.chart.exponent],
             "logarithm": power,
             "ranks": [
-                {"adjoint": s.dual, "series": s.size, "order": s.bounds.order, "degree": s.bounds.shifted, "terms": s.terms}
+                {
+                    "adjoint": s.dual,
+                    "series": s.size,
+                    "order": s.bounds.order,
+                    "degree": s.bounds.shifted,
+                    "terms": s.terms,
+                }
                 for s in sides
             ],
         }

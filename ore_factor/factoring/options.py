@@ -5,8 +5,13 @@ from __future__ import annotations
 import math
 import operator
 import os
+from collections.abc import Iterator
+from contextlib import contextmanager
 from dataclasses import dataclass, fields
 from typing import Any
+
+from ore_factor.control import OutOfTime, time_limit
+from ore_factor.errors import InconclusiveError
 
 ALGORITHMS = ("auto", "hybrid", "van_der_hoeven", "exact")
 ENGINES = ("auto", "builtin", "ore_algebra")
@@ -68,7 +73,9 @@ class Options:
         options = Options(**{name: value for name, value in given.items() if value is not None})
         for name, allowed in (("algorithm", ALGORITHMS), ("engine", ENGINES)):
             if getattr(options, name) not in allowed:
-                raise ValueError(f"{name} must be one of {', '.join(map(repr, allowed))}, not {given[name]!r}")
+                raise ValueError(
+                    f"{name} must be one of {', '.join(map(repr, allowed))}, not {given[name]!r}"
+                )
         for name in ("extend", "verbose"):
             if getattr(options, name) not in (True, False):
                 raise TypeError(f"{name} must be True or False, not {given[name]!r}")
@@ -77,3 +84,14 @@ class Options:
         threads = given.get("threads")
         options.threads = _available_threads() if threads is None else integer_option("threads", threads, 1)
         return options
+
+
+@contextmanager
+def within(timeout: float | None, work: str) -> Iterator[None]:
+    """Raise ``InconclusiveError`` if the block takes longer than ``timeout`` seconds."""
+    seconds = seconds_option("timeout", timeout)
+    try:
+        with time_limit(seconds):
+            yield
+    except OutOfTime:
+        raise InconclusiveError(f"the timeout of {seconds:g} s passed while {work}") from None

@@ -93,11 +93,23 @@ class SeriesSum:
         self._rounded = rounded = _Rounded.of(polynomials, self._scale + 16 + self._width.bit_length())
         basis = _falling_factorials(order, rho)
         real, imaginary = (
-            [int(c) for c in (fmpz_mat(self._width, order + 1, part) * basis).entries()] if any(part) else part
+            [int(c) for c in (fmpz_mat(self._width, order + 1, part) * basis).entries()]
+            if any(part)
+            else part
             for part in (rounded.real, rounded.imaginary)
         )
         roots, most = list(self.offsets.items()), 8 * (self._scale + bounds.settled + self._width)
-        self._arguments = (real, imaginary, order + 1, roots, order, self._scale, self._scale - tail, bounds.settled, most)
+        self._arguments = (
+            real,
+            imaginary,
+            order + 1,
+            roots,
+            order,
+            self._scale,
+            self._scale - tail,
+            bounds.settled,
+            most,
+        )
         self._kernel = kernel("monodromy._series")
 
     def _sensitivities(self, terms: int) -> tuple[arb, arb, arb]:
@@ -137,5 +149,10 @@ class SeriesSum:
             balls = [acb(arb((re, shift)), arb((im, shift))) + blur for re, im in zip(flat[0::2], flat[1::2])]
             logs = min(self._logs, sum(m for n, m in self.offsets.items() if n >= start))
             balls += [blur] * (2 * order * logs - len(balls))
-            result.append([(balls[i : i + order], balls[i + order : i + 2 * order]) for i in range(0, len(balls), 2 * order)])
+            result.append(
+                [
+                    (balls[i : i + order], balls[i + order : i + 2 * order])
+                    for i in range(0, len(balls), 2 * order)
+                ]
+            )
         return result

@@ -45,7 +45,9 @@ def constant_field(ring: Any) -> Field:
         raise TypeError("symbolic coefficients are not supported: convert them to QQ or a number field")
     if not ring.is_exact():
         raise TypeError(f"the constants must be exact, but {ring} is not: use QQ or a number field")
-    raise NotImplementedError(f"the constants must be QQ or a number field, not {ring}: give values to any parameters")
+    raise NotImplementedError(
+        f"the constants must be QQ or a number field, not {ring}: give values to any parameters"
+    )
 
 
 @lru_cache(maxsize=64)
@@ -73,7 +75,9 @@ class Constants:
 
     def __init__(self, ring: Any, values: Iterable[Element] = ()) -> None:
         self.external = constant_field(ring)
-        if self.external is QQbar or self.external is AA:
+        #: Whether the caller's field is infinite over the rationals, so that ours only holds the values.
+        self.is_closed = self.external is QQbar or self.external is AA
+        if self.is_closed:
             distinct = list(dict.fromkeys(map(QQbar, values)))
             small, images, back = number_field_elements_from_algebraics(distinct, minimal=True)
             self.field, inward, generator = _own_field(small)
@@ -94,7 +98,7 @@ class Constants:
 
     def complex_generator(self) -> Any:
         """Return ``generator`` in ``QQbar``, or ``None`` if the caller's field has no complex embedding."""
-        if self.field is QQ or self.external is QQbar or self.external is AA:
+        if self.field is QQ or self.is_closed:
             return QQbar(self.generator)
         embedding = self.external.coerce_embedding()
         if embedding is None or not self.external.is_absolute():
@@ -105,7 +109,9 @@ class Constants:
             return None
 
 
-def read_coefficients(coefficients: Sequence[Any], base: Any) -> tuple[Constants, list[Polynomial], Polynomial]:
+def read_coefficients(
+    coefficients: Sequence[Any], base: Any
+) -> tuple[Constants, list[Polynomial], Polynomial]:
     """Return the constants, and the numerators and common denominator over our field, of elements of ``base``."""
     if base.is_field():
         pairs = [(c.numerator(), c.denominator()) for c in coefficients]

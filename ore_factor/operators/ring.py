@@ -100,7 +100,9 @@ class OperatorElement(OrePolynomial_generic_dense):
         """Multiply on the right by the inverse of a rational function."""
         divisor = self.parent()(other)
         if divisor.degree() > 0:
-            raise ValueError("an operator of positive order has no inverse: use right_quo_rem or left_quo_rem")
+            raise ValueError(
+                "an operator of positive order has no inverse: use right_quo_rem or left_quo_rem"
+            )
         return self * self.parent()(1 / divisor[0])
 
     def _latex_(self) -> str:
@@ -213,7 +215,9 @@ class OperatorElement(OrePolynomial_generic_dense):
             [-1.414213562373095?, 0, 1.414213562373095?]
         """
         constants, operator = self._normal_form()
-        return sorted((z for place in operator.places for z in _complex_roots(constants, place.polynomial)), key=QQbar)
+        return sorted(
+            (z for place in operator.places for z in _complex_roots(constants, place.polynomial)), key=QQbar
+        )
 
     def _indicial(self, point: Any) -> tuple[Constants, Polynomial]:
         """Return the indicial polynomial over our field, or over ``QQbar`` if it depends on the point."""
@@ -276,7 +280,9 @@ class OperatorElement(OrePolynomial_generic_dense):
         constants, f = self._indicial(point)
         if f.base_ring() is QQbar:
             return sorted(z for z, m in f.roots() for _ in range(m))
-        return sorted((z for g, m in irreducible_factors(f) for z in _complex_roots(constants, g) * m), key=QQbar)
+        return sorted(
+            (z for g, m in irreducible_factors(f) for z in _complex_roots(constants, g) * m), key=QQbar
+        )
 
 
 class OperatorRing(OrePolynomialRing):
@@ -309,5 +315,7 @@ class OperatorRing(OrePolynomialRing):
         if isinstance(a, list):
             for c in a:
                 if not _is_exact(c):
-                    raise TypeError(f"the coefficients must be exact rational functions, not {c!r} in {parent(c)}")
+                    raise TypeError(
+                        f"the coefficients must be exact rational functions, not {c!r} in {parent(c)}"
+                    )
         return super()._element_constructor_(a, *args, **kwds)

@@ -18,9 +18,7 @@ from ore_factor.results import Factorization
 def _factors(host: Host, product: Product) -> list[Any]:
     if len(product.pieces) == 1:
         return [host.operator]
-    fractions = [
-        ([piece.numerator * c for c in piece.polynomials()], piece.denominator) for piece in product.pieces
-    ]
+    fractions = [([piece.numerator * c for c in piece.polynomials()], piece.denominator) for piece in product.pieces]
     return host.build(host.result_field(product.inclusion), fractions)
 
 

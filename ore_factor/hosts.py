@@ -57,9 +57,7 @@ class Host:
     def extends(self, extend: bool) -> bool:
         """Return the ``extend`` option as the algorithms need it: their field is smaller than ``QQbar``."""
         if not extend and self.constants.external is AA:
-            raise NotImplementedError(
-                "extend=False needs QQ or a number field, not the real algebraic numbers"
-            )
+            raise NotImplementedError("extend=False needs QQ or a number field, not the real algebraic numbers")
         return bool(extend) or self.constants.is_closed
 
     def _ring_over(self, base: Any) -> Any:
@@ -69,9 +67,7 @@ class Host:
 
     def result_field(self, inclusion: FieldMap | None = None) -> ResultField:
         """Return the field for results over the target of ``inclusion``; by default, the caller's."""
-        return ResultField.of(
-            self.constants, inclusion or FieldMap.identity(self.constants.field), self.names
-        )
+        return ResultField.of(self.constants, inclusion or FieldMap.identity(self.constants.field), self.names)
 
     def polynomial_ring(self, field: Field) -> Any:
         """Return the polynomials over ``field`` in the caller's variable."""
@@ -88,15 +84,11 @@ class Host:
                 below = result.polynomial(denominator, ring)
                 lists.append([functions(result.polynomial(f, ring), below) for f in numerators])
         if base is not functions:
-            pairs = [
-                (functions(c).numerator(), functions(c).denominator()) for values in lists for c in values
-            ]
+            pairs = [(functions(c).numerator(), functions(c).denominator()) for values in lists for c in values]
             if not base.is_field() and all(d.degree() == 0 for _, d in pairs):
                 lists = [[ring(c) for c in values] for values in lists]
                 functions = ring
-                if result.field is self.constants.external and all(
-                    c in base for values in lists for c in values
-                ):
+                if result.field is self.constants.external and all(c in base for values in lists for c in values):
                     functions = base
             elif base.is_field() and result.field is self.constants.external:  # the fractions of an order
                 lists, functions = [[_into(base, c) for c in values] for values in lists], base

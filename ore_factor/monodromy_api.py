@@ -33,13 +33,9 @@ def _base_point(host: Host, base: Any) -> Point:
         value = QQbar(base)
         re, im = QQ(value.real()), QQ(value.imag())
     except (TypeError, ValueError):
-        raise TypeError(
-            f"base must be an exact number with rational real and imaginary parts, not {base!r}"
-        ) from None
+        raise TypeError(f"base must be an exact number with rational real and imaginary parts, not {base!r}") from None
     generator = host.constants.complex_generator()
-    leading = [
-        c if c.parent() is QQ else c.polynomial()(generator) for c in host.normal_form.coefficients[-1]
-    ]
+    leading = [c if c.parent() is QQ else c.polynomial()(generator) for c in host.normal_form.coefficients[-1]]
     if QQbar["x"](leading)(value) == 0:
         raise ValueError(f"base must be an ordinary point, but {base} is singular")
     return to_fmpq(re), to_fmpq(im)

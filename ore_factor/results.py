@@ -51,9 +51,7 @@ class Factorization(SageObject):
         \left(\partial_{x}^{2} - x\right) \left(x \partial_{x} - 1\right)
     """
 
-    def __init__(
-        self, operator: Any, factors: Sequence[Any], certificates: Sequence[Any], absolute: bool
-    ) -> None:
+    def __init__(self, operator: Any, factors: Sequence[Any], certificates: Sequence[Any], absolute: bool) -> None:
         self.operator, self.factors, self.certificates = operator, list(factors), list(certificates)
         self.absolute = absolute
 
@@ -95,9 +93,7 @@ class Factorization(SageObject):
         if not self.factors or len(self.factors) != len(self.certificates) or not all(self.factors):
             return False
         hosts = [host_of(factor) for factor in self.factors]
-        if any(host.ring is not hosts[0].ring for host in hosts) or not _multiplies_to(
-            self.factors, self.operator
-        ):
+        if any(host.ring is not hosts[0].ring for host in hosts) or not _multiplies_to(self.factors, self.operator):
             return False
         if len(hosts) == 1 and hosts[0].normal_form.order == 0:
             return self.certificates == [{"kind": "unit"}]

@@ -34,9 +34,7 @@ def rational_solutions(operator: Any, *, timeout: float | None = None) -> list[A
         solutions = solver.rational_solutions(host.normal_form)
     field = host.result_field()
     ring = host.polynomial_ring(field.field)
-    return [
-        field.polynomial(f.numerator(), ring) / field.polynomial(f.denominator(), ring) for f in solutions
-    ]
+    return [field.polynomial(f.numerator(), ring) / field.polynomial(f.denominator(), ring) for f in solutions]
 
 
 def eigenring(operator: Any, *, timeout: float | None = None) -> list[Any]:

@@ -76,9 +76,7 @@ def _isolate(f: acb_poly, guess: acb, count: int) -> Cluster | None:
 
 def _approx_roots(f: acb_poly) -> list[acb]:
     n = f.degree()
-    companion = acb_mat(
-        n, n, [-f[i].mid() if j == n - 1 else int(i == j + 1) for i in range(n) for j in range(n)]
-    )
+    companion = acb_mat(n, n, [-f[i].mid() if j == n - 1 else int(i == j + 1) for i in range(n) for j in range(n)])
     return [z.mid() for z in companion.eig(algorithm="approx")]
 
 
@@ -89,7 +87,7 @@ def _clusters(f: acb_poly, guesses: list[acb]) -> list[Cluster] | None:
         first = guesses[0]
         guesses = sorted(guesses, key=lambda z: log2(z - first))
         for count in range(1, len(guesses) + 1):
-            cluster = _isolate(f, (sum(guesses[:count]) / count).mid(), count)
+            cluster = _isolate(f, (sum(guesses[:count], acb(0)) / count).mid(), count)
             if cluster and not any(cluster.ball.overlaps(other.ball) for other in found):
                 break
         else:

@@ -128,10 +128,7 @@ class ComplexEmbedding:
         while True:
             box = value.interval_diameter(QQ(2) ** -bits)
             with working_precision(2 * bits):
-                ends = [
-                    [arb(to_fmpq(e.exact_rational())) for e in x.endpoints()]
-                    for x in (box.real(), box.imag())
-                ]
+                ends = [[arb(to_fmpq(e.exact_rational())) for e in x.endpoints()] for x in (box.real(), box.imag())]
                 ball = acb(*(low.union(high) for low, high in ends))
                 near = [root for root in rational_roots(field.polynomial()) if root.overlaps(ball)]
             if len(near) == 1:

@@ -70,8 +70,7 @@ def _approx_relation(rows: Sequence[Sequence[acb]]) -> list[int] | None:
     columns = [column for column in zip(*table) if not all(x.contains(0) for x in column)]
     scale = power_of_two(bits)
     lattice = [
-        [int(i == j) for j in range(len(rows))]
-        + [int(dyadic(column[i] * scale).floor()) for column in columns]
+        [int(i == j) for j in range(len(rows))] + [int(dyadic(column[i] * scale).floor()) for column in columns]
         for i in range(len(rows))
     ]
     reduced = LLL.reduction(IntegerMatrix.from_matrix(lattice))
@@ -90,9 +89,7 @@ def _approx_jointly(balls: Sequence[acb], embedding: ComplexEmbedding) -> list[E
     n, zero = degree(embedding.field), acb(0)
     powers = [embedding.generator() ** i for i in range(n)]
     rows = [[-z for z in balls]]
-    rows += [
-        [power if k == j else zero for k in range(len(balls))] for j in range(len(balls)) for power in powers
-    ]
+    rows += [[power if k == j else zero for k in range(len(balls))] for j in range(len(balls)) for power in powers]
     relation = _approx_relation(rows)
     if not relation or not relation[0]:
         return None
@@ -172,9 +169,7 @@ def approx_algebraic(balls: Sequence[acb], embedding: ComplexEmbedding, limit: i
         if values is not None:
             return Recognised(inclusion, embedding, values)
         stranger = next((z for z in balls if _approx_element(z, embedding) is None), None)
-        larger = (
-            None if stranger is None else _approx_extension(stranger, embedding, limit // inclusion.degree)
-        )
+        larger = None if stranger is None else _approx_extension(stranger, embedding, limit // inclusion.degree)
         if larger is None or larger.inclusion.is_identity:
             return None
         inclusion, embedding = inclusion.then(larger.inclusion), larger.embedding

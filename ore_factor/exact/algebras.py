@@ -202,9 +202,7 @@ class MatrixAlgebra:
         """Return a small extension and a zero divisor over it, for a simple algebra of dimension above 1."""
         candidates = [self._central_generator] if len(self.centre) > 1 else self.basis
         scored = [(minimal_polynomial(z), z) for z in candidates]
-        f, element = min(
-            (s for s in scored if s[0].degree() > 1), key=lambda s: (s[0].degree(), _height(s[0].list()))
-        )
+        f, element = min((s for s in scored if s[0].degree() > 1), key=lambda s: (s[0].degree(), _height(s[0].list())))
         inclusion, root = adjoin_root(irreducible_factors(f)[0][0])
         size = element.nrows()
         entries = [inclusion(c) - (root if k % (size + 1) == 0 else 0) for k, c in enumerate(element.list())]

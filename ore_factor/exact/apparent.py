@@ -31,11 +31,7 @@ def approx_has_trivial_monodromy(operator: Operator, place: Place, attempt: int 
         return False
     exponents = place.classes[0]
     least = -exponents.polynomial[0]
-    if (
-        len(exponents.offsets) < operator.order
-        or least != exponents.mean
-        or exponents.mean.denominator() != 1
-    ):
+    if len(exponents.offsets) < operator.order or least != exponents.mean or exponents.mean.denominator() != 1:
         return False
     if exponents.gap > _WIDEST_GAP:
         return False

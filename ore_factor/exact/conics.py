@@ -33,9 +33,7 @@ def _pari_field(c: Element) -> Any:
 
 def is_split(a: Element, b: Element) -> bool:
     """Whether the conic has a point, by Hilbert symbols. The numbers are not zero."""
-    return bool(
-        _pari_field(a).nfinit().nfhilbert(to_pari(coordinates(a), "y"), to_pari(coordinates(b), "y")) == 1
-    )
+    return bool(_pari_field(a).nfinit().nfhilbert(to_pari(coordinates(a), "y"), to_pari(coordinates(b), "y")) == 1)
 
 
 def solve_conic(a: Element, b: Element) -> tuple[Element, Element, Element] | None:

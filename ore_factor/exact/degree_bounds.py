@@ -111,9 +111,7 @@ def degree_bounds(operator: Operator, dual: bool = False) -> DegreeBounds:
     ramification = lcm(*(place.ramification for place in places))
     unit = lcm(ramification, *(e.denominator for terms, _ in data for e in terms))
     modulus = unit // ramification
-    tables = [
-        _subset_sums([e.numerator * unit // e.denominator for e in terms], modulus) for terms, _ in data
-    ]
+    tables = [_subset_sums([e.numerator * unit // e.denominator for e in terms], modulus) for terms, _ in data]
     leading = {}
     for s in range(1, operator.order):
         sums: _Sums = {0: 0}

@@ -1,9 +1,9 @@
 r"""
 The eigenring: the operators of lower order that map the solutions to solutions.
 
-Such an operator is `R = \sum_{i,j} c_{ij}\, y_i\, [\,\cdot\,, z_j]`, for bases `y` and `z` of the solutions of `L` and of its
-adjoint, and the pairing of :mod:`~ore_factor.exact.concomitant`. The exponents bound the poles and the degrees of
-its coefficients. Asking that they be rational functions within those bounds is linear in the `r^2` unknowns `c`.
+Such an operator is `R = \sum_{i,j} c_{ij}\, y_i\, [\,\cdot\,, z_j]`, for bases `y` and `z` of the solutions of `L`
+and of its adjoint, and the pairing of :mod:`~ore_factor.exact.concomitant`. The exponents bound the poles and the
+degrees of its coefficients. That they be rational functions within those bounds is linear in the `r^2` unknowns `c`.
 
 EXAMPLES::
 
@@ -69,7 +69,7 @@ def _modular_basis(
     shifted, scale = [c.compose(forth) for c in reduced], denominator.compose(forth)
     ys = [(primal.series(unit, terms) * scale).truncate(terms) for unit in units]
     zs = [[z.truncate(terms) for z in concomitant(shifted, dual.series(unit, terms + r))] for unit in units]
-    equations = []
+    equations: list[tuple[Any, ...]] = []
     for k in range(r):
         checkpoint()
         tails = [(y * z[k]).truncate(terms).right_shift(degree + 1) for y in ys for z in zs]
@@ -156,9 +156,7 @@ class Eigenring:
             *numerators, denominator = (t.parent()(f(line)).truncate(r) for f in element)
             inverse = denominator.inverse_series_trunc(r)
             images = [sum(f * ys[j] for f, ys in zip(numerators, derivatives)) * inverse for j in range(r)]
-            matrices.append(
-                matrix(self.operator.field, r, r, [image[i] for i in range(r) for image in images])
-            )
+            matrices.append(matrix(self.operator.field, r, r, [image[i] for i in range(r) for image in images]))
         return MatrixAlgebra(matrices)
 
     def basis_from_one(self) -> list[Fraction]:
@@ -172,10 +170,7 @@ class Eigenring:
         common = self.basis[0][-1]
         for element in self.basis:
             common = common.lcm(element[-1])
-        scaled = [
-            [inclusion.polynomial(f * (common // element[-1])) for f in element[:-1]]
-            for element in self.basis
-        ]
+        scaled = [[inclusion.polynomial(f * (common // element[-1])) for f in element[:-1]] for element in self.basis]
         numerators = [sum(f * w for f, w in zip(column, weights)) for column in zip(*scaled)]
         return [*numerators, inclusion.polynomial(common)]
 

@@ -63,9 +63,7 @@ class Expansion:
     ``chart``, to their multiplicities. Methods raise ``UnluckyPrime`` where the local data do not survive.
     """
 
-    def __init__(
-        self, operator: list[nmod_poly], chart: Chart, valuation: int, offsets: dict[int, int]
-    ) -> None:
+    def __init__(self, operator: list[nmod_poly], chart: Chart, valuation: int, offsets: dict[int, int]) -> None:
         self.operator, self.chart, self.offsets = operator, chart, dict(sorted(offsets.items()))
         self.prime = int(operator[-1].modulus())
         found, columns = chart.localize(operator)
@@ -74,9 +72,7 @@ class Expansion:
         self._columns = [c.coeffs() for c in columns]
 
     @staticmethod
-    def of_class(
-        operator: Operator, exponents: ExponentClass, reduction: Reduction, dual: bool = False
-    ) -> Expansion:
+    def of_class(operator: Operator, exponents: ExponentClass, reduction: Reduction, dual: bool = False) -> Expansion:
         """
         Reduce a class of exponents; with ``dual``, the matching class of the adjoint.
 

@@ -48,9 +48,7 @@ def finish(task: Task[T]) -> T:
         return end.value
 
 
-def lucky(
-    reductions: Iterable[Reduction], compute: Callable[[Reduction], T]
-) -> Iterator[tuple[Reduction, T]]:
+def lucky(reductions: Iterable[Reduction], compute: Callable[[Reduction], T]) -> Iterator[tuple[Reduction, T]]:
     """Yield the results of ``compute`` at the reductions where it does not raise ``UnluckyPrime``."""
     for reduction in reductions:
         try:
@@ -133,9 +131,7 @@ def factor_from_seeds(
     return (yield from lift_factor(operator, images(), cost_of(operator, len(seeds), tight, fewer)))
 
 
-def annihilator_of_seed(
-    operator: Operator, reductions: Iterator[Reduced], degree: int
-) -> Task[Operator | None]:
+def annihilator_of_seed(operator: Operator, reductions: Iterator[Reduced], degree: int) -> Task[Operator | None]:
     """
     Return a proper right factor that kills one solution, which is given modulo many primes.
 

@@ -95,7 +95,7 @@ def combinations(
 
 def divide_out(operator: Operator, chosen: Sequence[LocalFactor]) -> tuple[Operator, Polynomial, Polynomial]:
     """Return the operator for the polynomial part, and the logarithmic derivative of the rest as a fraction."""
-    total = sum(factor.logarithmic_derivative for factor in chosen)
+    total = arithmetic.total(factor.logarithmic_derivative for factor in chosen)
     n, d = total.numerator(), total.denominator()
     return Operator(arithmetic.twist(operator.coefficients, n, d)), n, d
 

@@ -64,9 +64,7 @@ def _algebraic(field: Field, residues: Sequence[int], modulus: int, root: int) -
     for residue in residues:
         checkpoint()
         target = residue * denominator % modulus
-        nearest = (
-            fmpz_mat([[(2 * target * inverse[0, j] + scale) // (2 * scale) for j in range(n)]]) * reduced
-        )
+        nearest = fmpz_mat([[(2 * target * inverse[0, j] + scale) // (2 * scale) for j in range(n)]]) * reduced
         row = [target * (j == 0) - int(nearest[0, j]) for j in range(n)]
         if not is_small(row, n):
             lattice = fmpz_mat([[*r, 0] for r in reduced.tolist()] + [[*row, 1]]).lll()

@@ -62,9 +62,7 @@ def values(operator: Operator, reduction: Reduction) -> Iterator[tuple[int, nmod
         if k >= p:
             rows.append((row, power))
         scaled, top = slope * power, row[-1]
-        row = [
-            leading * (f.derivative() + g) - scaled * f - top * a for f, g, a in zip(row, [zero, *row], lower)
-        ]
+        row = [leading * (f.derivative() + g) - scaled * f - top * a for f, g, a in zip(row, [zero, *row], lower)]
         power += 1
     for a in points:
         unit = 1 / leading(a)

@@ -75,28 +75,21 @@ def rational_solutions(operator: Operator) -> list[Any]:
         slope = functions.zero() if q is None else q.derivative() / q
         choices.append([LocalFactor(slope * e, ZZ(e * place.degree)) for e in cluster_starts(values)])
     found: list[tuple[tuple[LocalFactor, ...], Any]] = []
-    for degree, chosen in sorted(
-        (pair for batch in combinations(choices) for pair in batch), key=lambda p: p[0]
-    ):
+    for degree, chosen in sorted((pair for batch in combinations(choices) for pair in batch), key=lambda p: p[0]):
         if degree > _LONG and not asked:
             limit, asked = min(limit, _modular_limit(operator)), True
         if len(_echelon(f for _, f in found)) >= limit:
             break
         if degree > _TOO_LONG:
-            raise InconclusiveError(
-                f"a rational solution may have a numerator of degree {degree}: too large to decide"
-            )
+            raise InconclusiveError(f"a rational solution may have a numerator of degree {degree}: too large to decide")
         known = _echelon(f for other, f in found if all(a.weight >= b.weight for a, b in zip(other, chosen)))
         solutions = finish(polynomial_solutions(divide_out(operator, chosen)[0], degree, len(known)))
         if solutions:
-            powers = [
-                (place.polynomial, int(factor.weight) // place.degree)
-                for place, factor in zip(places, chosen)
-            ][1:]
+            powers = [(place.polynomial, int(factor.weight) // place.degree) for place, factor in zip(places, chosen)][
+                1:
+            ]
             if sum(abs(e) for _, e in powers) > 100 * _TOO_LONG:
-                raise InconclusiveError(
-                    f"a rational solution is too large to write down: its factors include {powers}"
-                )
+                raise InconclusiveError(f"a rational solution is too large to write down: its factors include {powers}")
             above, below = (prod(power(q, s * e) for q, e in powers if s * e > 0) for s in (1, -1))
             found += [(chosen, functions(f * above, below)) for f in solutions]
     return _echelon(f for _, f in found)

@@ -59,11 +59,9 @@ class Annihilator:
         if self._tried.get(key, -1) >= degree:
             return None
         taylor = [sum(inclusion(c) * u for c, u in zip(row, seed)) for row in self._to_taylor.rows()]
-        factor = yield from annihilator_of_solution(
-            self._target.map(inclusion), inclusion(self._point), taylor, degree
-        )
+        factor = yield from annihilator_of_solution(self._target.map(inclusion), inclusion(self._point), taylor, degree)
         self._tried[key] = degree
-        return factor and Split.found(self._operator, factor, self._dual, inclusion)
+        return Split.found(self._operator, factor, self._dual, inclusion) if factor else None
 
     def from_subspace(self, space: Subspace, degree: int) -> Task[Split | None]:
         """Remarks 4.4 and 4.5: an echelon basis of an invariant subspace is algebraic, and so is its factor."""
@@ -71,9 +69,7 @@ class Annihilator:
         if found is None:
             return None
         inclusion = found.inclusion
-        if (
-            not inclusion.is_identity
-        ):  # the sum of the conjugates of the seed lies in the sum of the conjugate spaces
+        if not inclusion.is_identity:  # the sum of the conjugates of the seed lies in the sum of the conjugate spaces
             generator = inclusion.target.gen()
             split = inclusion.coordinates_on(generator)
             traces = [sum(split(c * generator**j)[j] for j in range(inclusion.degree)) for c in found.values]
@@ -100,9 +96,7 @@ class Annihilator:
         algebra = MatrixAlgebra(basis)
         inclusion, element = FieldMap.identity(self._operator.field), algebra.zero_divisor()
         if element is None:
-            if not algebra.is_commutative and (
-                factor := (yield from top_series_factor(self._operator, degree))
-            ):
+            if not algebra.is_commutative and (factor := (yield from top_series_factor(self._operator, degree))):
                 return Split(inclusion, factor)
             inclusion, element = algebra.zero_divisor_in_extension()
         return (yield from self._from_exact(inclusion, kernel_vector(element), degree))
@@ -117,9 +111,7 @@ class Annihilator:
         if not bounds.leading:
             return True
         taylor = apply(self._embedding.matrix(self._to_taylor), vector)
-        ansatz = Ansatz(
-            bounds.order, min(bounds.shifted, degree - bounds.order * bounds.weight), bounds.weight
-        )
+        ansatz = Ansatz(bounds.order, min(bounds.shifted, degree - bounds.order * bounds.weight), bounds.weight)
         terms = ansatz.unknowns + SPARE_TERMS
         series = solution_series(self._target, self._embedding, self._point, taylor, terms + ansatz.order)
         candidate, certain = approximant(series, ansatz, terms)

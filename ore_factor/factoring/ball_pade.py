@@ -89,11 +89,7 @@ def _exact_relations(operator: Operator, point: Element, ansatz: Ansatz) -> list
         seeds, zero = [[int(i == j) for j in range(r)] for i in range(r)], expansion.chart.t * 0
         line, rows = expansion.chart.t + expansion.chart.point, []
         for relation in expansion.relations(seeds, ansatz, 2 * terms_for(expansion, r, ansatz)):
-            flat = [
-                f.compose(line)
-                for entry in relation
-                for f in entry + [zero] * (ansatz.order + 1 - len(entry))
-            ]
+            flat = [f.compose(line) for entry in relation for f in entry + [zero] * (ansatz.order + 1 - len(entry))]
             for n in range(length - max(f.degree() for f in flat)):
                 rows.append([int(f.left_shift(n)[i]) for f in flat for i in range(length)])
         echelon = nmod_mat(rows, reduction.prime).rref()[0].tolist() if rows else []

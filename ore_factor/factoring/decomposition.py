@@ -21,9 +21,7 @@ def _semisimple_quotient(algebra: MatrixAlgebra) -> tuple[MatrixAlgebra, list[An
     everything, skip = [*algebra.radical, *algebra.basis], len(algebra.radical)
     ordered = MatrixAlgebra([everything[i] for i in matrix([b.list() for b in everything]).pivot_rows()])
     lifts, identity = ordered.basis[skip:], FieldMap.identity(algebra.field)
-    actions = [
-        matrix(algebra.field, [ordered.coordinates(a * b, identity)[skip:] for b in lifts]) for a in lifts
-    ]
+    actions = [matrix(algebra.field, [ordered.coordinates(a * b, identity)[skip:] for b in lifts]) for a in lifts]
     return MatrixAlgebra([action.transpose() for action in actions]), lifts
 
 
@@ -37,9 +35,7 @@ def _summands(operator: Operator, extend: bool) -> tuple[FieldMap, list[Operator
     if singular is None and not extend:
         if quotient.is_division_algebra():
             return None
-        raise InconclusiveError(
-            "the eigenring has a simple algebra of degree 3 or more that no method at hand splits"
-        )
+        raise InconclusiveError("the eigenring has a simple algebra of degree 3 or more that no method at hand splits")
     if singular is None:
         inclusion, singular = quotient.zero_divisor_in_extension()
     lifts = [b.apply_map(inclusion, inclusion.target) for b in lifts]

@@ -25,9 +25,7 @@ def sum_of_conjugates(operator: Operator, split: Split) -> Operator | None:
     dual = Operator(arithmetic.twist(left, -scale.derivative(), scale))
     on_basis = inclusion.coordinates_on(inclusion.target.gen())
     tables = [[on_basis(c) for c in f.list()] for f in dual.coefficients]
-    parts = [
-        arithmetic.trim([ring([c[j] for c in table]) for table in tables]) for j in range(inclusion.degree)
-    ]
+    parts = [arithmetic.trim([ring([c[j] for c in table]) for table in tables]) for j in range(inclusion.degree)]
     common = finish(common_right_factor(operator.adjoint, [Operator(part) for part in parts if part]))
     return common and operator.cofactor(common)
 

@@ -44,7 +44,7 @@ def _by_eigenring(operator: Operator) -> Task[Outcome]:
 def _by_solutions(operator: Operator, dual: bool) -> Task[Outcome]:
     target = operator.adjoint if dual else operator
     factor = yield from first_order_factor(target)
-    return factor and Split.found(operator, factor, dual)
+    return Split.found(operator, factor, dual) if factor else None
 
 
 def _by_top_series(operator: Operator, dual: bool) -> Task[Outcome]:
@@ -80,9 +80,7 @@ class _Ladder:
             if self._local.orders - patterns.orders:
                 witnesses.append(witness)
                 self._local.orders &= patterns.orders
-                logger.info(
-                    "p-curvature: factors over the constants have orders in %s", sorted(self._local.orders)
-                )
+                logger.info("p-curvature: factors over the constants have orders in %s", sorted(self._local.orders))
             if not self._local.orders and not self._options.extend:
                 return Proof("p-curvature over the constants", {"primes": witnesses})
         raise AssertionError
@@ -98,9 +96,7 @@ class _Ladder:
             schedule.add(_by_top_series(operator, dual), 16, delay=50_000 + 50 * size)
         if options.algorithm == "auto":
             schedule.add(hybrid(operator, options), 4, delay=50_000 + 50 * size)
-        return schedule.run(
-            math.inf if options.timeout is not None or operator.is_fuchsian else IRREGULAR_EFFORT
-        )
+        return schedule.run(math.inf if options.timeout is not None or operator.is_fuchsian else IRREGULAR_EFFORT)
 
 
 def search(operator: Operator, options: Options) -> Outcome:

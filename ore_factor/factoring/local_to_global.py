@@ -176,11 +176,7 @@ class LocalToGlobal:
         bound = (4 + self._operator.degree // 4) << stage
         if side.proves and 2.5 * bound >= bounds.shifted:
             return Ansatz(bounds.order, bounds.shifted, bounds.weight), True
-        order = (
-            min(bounds.order, max(self.orders, default=bounds.order))
-            if side.proves
-            else self._operator.order - 1
-        )
+        order = min(bounds.order, max(self.orders, default=bounds.order)) if side.proves else self._operator.order - 1
         return Ansatz(order, bound - min(0, order * bounds.weight), bounds.weight), False
 
     def _search(self, side: _Side, needed: Sequence[_Side]) -> Task[Outcome]:

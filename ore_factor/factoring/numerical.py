@@ -70,15 +70,11 @@ class _Search:
     def rounds(self) -> Iterator[_Round]:
         """Yield the schedule of precision and truncation."""
         for index in count() if self.operator.is_fuchsian else range(_IRREGULAR_ROUNDS):
-            yield _Round(
-                index, (40 + 12 * self.operator.order) << index, (16 + self.operator.degree) << index
-            )
+            yield _Round(index, (40 + 12 * self.operator.order) << index, (16 + self.operator.degree) << index)
 
     def generators(self, stage: _Round) -> list[SingularPoint]:
         """Return the points whose loops matter, the cheapest first."""
-        trivial = [
-            p for p in self.operator.places if approx_has_trivial_monodromy(self.operator, p, stage.index)
-        ]
+        trivial = [p for p in self.operator.places if approx_has_trivial_monodromy(self.operator, p, stage.index)]
         costs: dict[SingularPoint | None, float] = {None: 0}
         for point in reversed(self.engine.loops.points):
             costs[point] = costs[point.parent] + self.engine.cost(point, stage.bits)
@@ -89,9 +85,7 @@ class _Search:
         loops = [self.engine.loops.points.index(point) for point in points]
         return Proof("monodromy", {"test": test, "precision": stage.bits, "loops": loops})
 
-    def attempt(
-        self, matrices: Sequence[acb_mat], stage: _Round, task: Callable[[], Task[Outcome]]
-    ) -> Task[Outcome]:
+    def attempt(self, matrices: Sequence[acb_mat], stage: _Round, task: Callable[[], Task[Outcome]]) -> Task[Outcome]:
         """Run a task on the matrices, with all the bits that they have."""
         size = max(log2(z) for m in matrices for z in m.entries())
         yield 1000 + 40 * self.operator.order**3 * (1 + stage.bits / 500)
@@ -116,9 +110,7 @@ def _hybrid_step(
     test = choose_test(element, matrices)
     logger.info("%d bits, %d of %d matrices: %s test", stage.bits, len(matrices), len(points), test.name)
     short = [
-        seed
-        for seed in test.seeds
-        if not (test.is_proof and spin(seed.act(matrices), seed.vectors).is_everything)
+        seed for seed in test.seeds if not (test.is_proof and spin(seed.act(matrices), seed.vectors).is_everything)
     ]
     if test.is_proof and not short:
         return search.proof(test.name, stage, points[: len(matrices)])
@@ -151,14 +143,12 @@ def hybrid(operator: Operator, options: Options) -> Task[Outcome]:
     yield setup_cost(operator)
     search = _Search(operator, options)
     for stage in search.rounds():
-        points, matrices = search.generators(stage), []
+        points, matrices = search.generators(stage), list[acb_mat]()
         costs = [search.engine.cost(point, stage.bits) for point in points] + [0.0]
         # A lack of precision looks like a lack of matrices, so early rounds do not use them all.
         for i in range(min(max(len(points), 1), 4 << stage.index)):
             yield costs[i]
-            matrices.append(
-                search.engine.matrix(points[i], stage.bits) if points else identity(operator.order)
-            )
+            matrices.append(search.engine.matrix(points[i], stage.bits) if points else identity(operator.order))
             step = partial(_hybrid_step, search, stage, matrices, points, costs[min(i + 1, len(points))])
             try:
                 if outcome := (yield from search.attempt(matrices, stage, step)):
@@ -186,7 +176,7 @@ def van_der_hoeven(operator: Operator, options: Options) -> Task[Outcome]:
     yield setup_cost(operator)
     search = _Search(operator, options)
     for stage in search.rounds():
-        points, matrices = search.generators(stage), []
+        points, matrices = search.generators(stage), list[acb_mat]()
         for point in points:
             logger.info("%d bits: matrix %d of %d", stage.bits, len(matrices) + 1, len(points))
             yield search.engine.cost(point, stage.bits)

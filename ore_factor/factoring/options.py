@@ -73,9 +73,7 @@ class Options:
         options = Options(**{name: value for name, value in given.items() if value is not None})
         for name, allowed in (("algorithm", ALGORITHMS), ("engine", ENGINES)):
             if getattr(options, name) not in allowed:
-                raise ValueError(
-                    f"{name} must be one of {', '.join(map(repr, allowed))}, not {given[name]!r}"
-                )
+                raise ValueError(f"{name} must be one of {', '.join(map(repr, allowed))}, not {given[name]!r}")
         for name in ("extend", "verbose"):
             if getattr(options, name) not in (True, False):
                 raise TypeError(f"{name} must be True or False, not {given[name]!r}")

@@ -37,9 +37,7 @@ class Piece:
         if further.is_identity:
             return self
         numerator, denominator = further.polynomial(self.numerator), further.polynomial(self.denominator)
-        return replace(
-            self, numerator=numerator, denominator=denominator, inclusion=self.inclusion.then(further)
-        )
+        return replace(self, numerator=numerator, denominator=denominator, inclusion=self.inclusion.then(further))
 
     def polynomials(self) -> list[Polynomial]:
         """Return the coefficients of ``operator`` over the field of the product."""
@@ -64,9 +62,7 @@ class Product:
         """Start from the operator with these coefficients."""
         operator = Operator(numerators)
         identity = FieldMap.identity(operator.field)
-        return Product(
-            identity, (Piece(numerators[-1] // operator.coefficients[-1], denominator, operator, identity),)
-        )
+        return Product(identity, (Piece(numerators[-1] // operator.coefficients[-1], denominator, operator, identity),))
 
     @property
     def unproved(self) -> list[int]:

@@ -62,8 +62,7 @@ def _p_curvature_at(reduced: list[nmod_poly], point: int) -> nmod_mat:
     last_row = [-c * leading.inverse_series_trunc(p) for c in lower]
     upper = [[int(j == i + 1) for j in range(r)] for i in range(r - 1)]
     system = [
-        nmod_mat([[c * (n == 0) for c in row] for row in upper] + [[int(f[n]) for f in last_row]], p)
-        for n in range(p)
+        nmod_mat([[c * (n == 0) for c in row] for row in upper] + [[int(f[n]) for f in last_row]], p) for n in range(p)
     ]
     solution = [nmod_mat([[int(i == j) for j in range(r)] for i in range(r)], p)]
     for n in range(1, p + 1):
@@ -76,9 +75,7 @@ def _p_curvature_at(reduced: list[nmod_poly], point: int) -> nmod_mat:
 def _p_curvature_facts(operator: Operator, witness: Certificate) -> tuple[set[int], bool]:
     """Return the proper degrees that the witness leaves for a factor, and whether it shows a simple root."""
     reduction = Reduction(_prime(witness["prime"]), witness["root"])
-    if reduction not in reductions_at(operator.field, reduction.prime) or not is_unramified(
-        operator.field, reduction
-    ):
+    if reduction not in reductions_at(operator.field, reduction.prime) or not is_unramified(operator.field, reduction):
         raise ValueError("not a reduction of the field")
     allowed, simple = set(range(1, operator.order)), False
     for point in witness["points"]:
@@ -116,9 +113,7 @@ def _has_full_rank(expansion: Expansion, seeds: Sequence[Seed], ansatz: Ansatz, 
 def _check_class(operator: Operator, certificate: Certificate, exponents: Any, reduction: Reduction) -> bool:
     primal = Expansion.of_class(operator, exponents, reduction)
     power, seeds = primal.leading_logarithms()
-    if [int(e) for e in primal.chart.exponent] != certificate["exponent"] or power != certificate[
-        "logarithm"
-    ]:
+    if [int(e) for e in primal.chart.exponent] != certificate["exponent"] or power != certificate["logarithm"]:
         return False
     covered = {}
     for claim in certificate["ranks"]:
@@ -173,9 +168,7 @@ def _check_conjugates(operator: Operator, certificate: Certificate) -> bool:
         Operator([polynomial_from_data(field, c) for c in certificate["factor"]]),
         certificate["proof"],
     )
-    if not 0 < factor.order < operator.order or not operator.map(inclusion).is_divisible_by(
-        factor.coefficients
-    ):
+    if not 0 < factor.order < operator.order or not operator.map(inclusion).is_divisible_by(factor.coefficients):
         return False
     if not _ABSOLUTE[inner["kind"]](factor, inner) or sum_of_conjugates(operator, Split(inclusion, factor)):
         return False
@@ -187,9 +180,7 @@ Check = Callable[[Operator, Certificate], bool]
 
 _ABSOLUTE: dict[str, Check] = {
     "order one": lambda operator, _: operator.order == 1,
-    "exponents": lambda operator, certificate: (
-        not degree_bounds(operator, bool(certificate["adjoint"])).leading
-    ),
+    "exponents": lambda operator, certificate: not degree_bounds(operator, bool(certificate["adjoint"])).leading,
     "p-curvature": _check_p_curvature,
     "local to global": _check_local,
     "monodromy": _check_monodromy,
@@ -225,9 +216,7 @@ def check(operator: Operator, certificate: Certificate, absolute: bool) -> bool:
         field, kind = field_from_data(certificate["field"]), certificate["kind"]
         relative = kind in _OVER_CONSTANTS and not absolute and degree(field) == degree(operator.field)
         checker = _OVER_CONSTANTS[kind] if relative else _ABSOLUTE[kind]
-        return operator.order > 0 and any(
-            checker(model, certificate) for model in _models(operator, field, relative)
-        )
+        return operator.order > 0 and any(checker(model, certificate) for model in _models(operator, field, relative))
     except (
         LookupError,
         TypeError,

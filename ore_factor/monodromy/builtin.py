@@ -128,10 +128,7 @@ class _Continuation:
         if not self._expands(point):
             return self._along([point.port(k) for k in range(point.entry, end + 1)], matrix)
         keys = [(port, *self._port_key(point, port)) for port in (point.entry, end)]
-        return (
-            transition(*(self._steps[key].values(port, point.unit, flag) for port, key, flag in keys))
-            * matrix
-        )
+        return transition(*(self._steps[key].values(port, point.unit, flag) for port, key, flag in keys)) * matrix
 
     def loop(self, point: SingularPoint) -> acb_mat:
         """Return the monodromy of ``point``."""
@@ -142,9 +139,7 @@ class _Continuation:
             if node.parent:
                 self._want_arc(node.parent, node.exit, wanted)
             self._want_path(edges[node], wanted)
-        self._steps.update(
-            _run({k: v for k, v in wanted.items() if k not in self._steps}, self.engine.threads)
-        )
+        self._steps.update(_run({k: v for k, v in wanted.items() if k not in self._steps}, self.engine.threads))
         for node in way:
             start = identity(self.engine.operator.order)
             if node.parent:

@@ -37,9 +37,7 @@ def _approx_inverse(f: acb_poly) -> tuple[acb_poly, arb]:
         if size < 0.125:
             return inverse, size
         length *= 2
-        inverse = acb_poly(
-            [c.mid() for c in (inverse + inverse * defect.truncate(length)).truncate(length).coeffs()]
-        )
+        inverse = acb_poly([c.mid() for c in (inverse + inverse * defect.truncate(length)).truncate(length).coeffs()])
     raise PrecisionError
 
 
@@ -97,9 +95,7 @@ class Amplification:
     ``settled`` or later, the error is at most ``late``.
     """
 
-    def __init__(
-        self, majorant: Majorant, exponents: Sequence[Fraction], rho: Fraction, logs: int, first: int
-    ) -> None:
+    def __init__(self, majorant: Majorant, exponents: Sequence[Fraction], rho: Fraction, logs: int, first: int) -> None:
         self._majorant, self._logs, self._order = majorant, logs, len(exponents)
         self._roots = [e - rho for e in exponents]
         self._rho = rho
@@ -149,9 +145,7 @@ class Amplification:
                     if not spread:
                         total /= distance
                     else:
-                        total = (
-                            total / (distance - 1) if distance > 2 else total * self._inverse_factor(distance)
-                        )
+                        total = total / (distance - 1) if distance > 2 else total * self._inverse_factor(distance)
             if not total.is_finite():
                 raise PrecisionError
             weights[n] = max(total.upper(), weights[n + 1])

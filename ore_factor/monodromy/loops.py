@@ -171,9 +171,7 @@ class Loops:
             del reach[point]
             parent = point.parent
             point.entry = point.port_towards(parent.location if parent else self.base)
-            point.exit = (
-                parent.entry + (parent.port_towards(point.location) - parent.entry) % 8 if parent else 0
-            )
+            point.exit = parent.entry + (parent.port_towards(point.location) - parent.entry) % 8 if parent else 0
             children[parent].append(point)
             children[point] = []
             for other, known in reach.items():

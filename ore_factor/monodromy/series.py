@@ -93,9 +93,7 @@ class SeriesSum:
         self._rounded = rounded = _Rounded.of(polynomials, self._scale + 16 + self._width.bit_length())
         basis = _falling_factorials(order, rho)
         real, imaginary = (
-            [int(c) for c in (fmpz_mat(self._width, order + 1, part) * basis).entries()]
-            if any(part)
-            else part
+            [int(c) for c in (fmpz_mat(self._width, order + 1, part) * basis).entries()] if any(part) else part
             for part in (rounded.real, rounded.imaginary)
         )
         roots, most = list(self.offsets.items()), 8 * (self._scale + bounds.settled + self._width)
@@ -150,9 +148,6 @@ class SeriesSum:
             logs = min(self._logs, sum(m for n, m in self.offsets.items() if n >= start))
             balls += [blur] * (2 * order * logs - len(balls))
             result.append(
-                [
-                    (balls[i : i + order], balls[i + order : i + 2 * order])
-                    for i in range(0, len(balls), 2 * order)
-                ]
+                [(balls[i : i + order], balls[i + order : i + 2 * order]) for i in range(0, len(balls), 2 * order)]
             )
         return result

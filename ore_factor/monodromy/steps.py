@@ -25,9 +25,7 @@ def _homogenize(f: fmpz_poly, unit: int, degree: int) -> fmpz_poly:
     return f if unit == 1 else fmpz_poly([c * unit ** (degree - j) for j, c in enumerate(f.coeffs())])
 
 
-def _scaled(
-    operator: Operator, embedding: ComplexEmbedding, centre: acb, step: acb, unit: int
-) -> list[acb_poly]:
+def _scaled(operator: Operator, embedding: ComplexEmbedding, centre: acb, step: acb, unit: int) -> list[acb_poly]:
     """Return the coefficients of the operator in `t`, where `x = (centre + step t)/unit`, up to a constant."""
     generator, line, result = embedding.generator(), acb_poly([centre, step]), []
     for k, parts in enumerate(operator.components):
@@ -38,9 +36,7 @@ def _scaled(
     return result
 
 
-def _exact_scaled(
-    operator: Operator, embedding: ComplexEmbedding, centre: Point, step: Point
-) -> list[acb_poly]:
+def _exact_scaled(operator: Operator, embedding: ComplexEmbedding, centre: Point, step: Point) -> list[acb_poly]:
     """Call :func:`_scaled` with enough bits that nothing is rounded, over the rationals."""
     unit = lcm(*(int(x.q) for x in (*centre, *step)))
     odd = unit // (unit & -unit)  # powers of two cost nothing in floating point
@@ -62,17 +58,13 @@ def _unscale(rows: Sequence[Sequence[acb]], step: acb) -> acb_mat:
 class OrdinaryStep:
     """One expansion at the middle of a segment, summed at both ends."""
 
-    def __init__(
-        self, operator: Operator, embedding: ComplexEmbedding, start: Point, end: Point, bits: int
-    ) -> None:
+    def __init__(self, operator: Operator, embedding: ComplexEmbedding, start: Point, end: Point, bits: int) -> None:
         middle = ((start[0] + end[0]) / 2, (start[1] + end[1]) / 2)
         self._step, r = (end[0] - middle[0], end[1] - middle[1]), operator.order
         scaled = _exact_scaled(operator, embedding, middle, self._step)
         polynomials = [p.left_shift(r - k) for k, p in enumerate(scaled)]
         exponents, offsets = [Fraction(n) for n in range(r)], dict.fromkeys(range(r), 1)
-        self.sums = [
-            SeriesSum(polynomials, Majorant.of(polynomials), exponents, Fraction(0), offsets, True, bits)
-        ]
+        self.sums = [SeriesSum(polynomials, Majorant.of(polynomials), exponents, Fraction(0), offsets, True, bits)]
 
     def finish(self) -> tuple[acb_mat, acb_mat]:
         """Return the values of one basis of solutions at the start and at the end."""

@@ -19,7 +19,9 @@ EXAMPLES::
 
 from __future__ import annotations
 
-from collections.abc import Sequence
+import operator
+from collections.abc import Iterable, Sequence
+from functools import reduce
 from itertools import zip_longest
 from typing import Any
 
@@ -160,3 +162,8 @@ def valuation(f: Polynomial, q: Polynomial, limit: int | None = None) -> tuple[i
             break
         v, f = v + 1, quotient
     return v, f
+
+
+def total(terms: Iterable[Any]) -> Any:
+    """Return the sum of one or more terms, which need not add to the integer 0."""
+    return reduce(operator.add, terms)

@@ -45,9 +45,7 @@ def constant_field(ring: Any) -> Field:
         raise TypeError("symbolic coefficients are not supported: convert them to QQ or a number field")
     if not ring.is_exact():
         raise TypeError(f"the constants must be exact, but {ring} is not: use QQ or a number field")
-    raise NotImplementedError(
-        f"the constants must be QQ or a number field, not {ring}: give values to any parameters"
-    )
+    raise NotImplementedError(f"the constants must be QQ or a number field, not {ring}: give values to any parameters")
 
 
 @lru_cache(maxsize=64)
@@ -109,9 +107,7 @@ class Constants:
             return None
 
 
-def read_coefficients(
-    coefficients: Sequence[Any], base: Any
-) -> tuple[Constants, list[Polynomial], Polynomial]:
+def read_coefficients(coefficients: Sequence[Any], base: Any) -> tuple[Constants, list[Polynomial], Polynomial]:
     """Return the constants, and the numerators and common denominator over our field, of elements of ``base``."""
     if base.is_field():
         pairs = [(c.numerator(), c.denominator()) for c in coefficients]

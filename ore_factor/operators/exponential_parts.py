@@ -68,8 +68,7 @@ class ExponentialPart:
         """The exponents modulo the integers, up to conjugation."""
         found: list[ExponentClass] = []
         factors = [
-            (-mean_conjugate(f[f.degree() - 1]) / f.degree(), f, m)
-            for f, m in irreducible_factors(self.indicial)
+            (-mean_conjugate(f[f.degree() - 1]) / f.degree(), f, m) for f, m in irreducible_factors(self.indicial)
         ]
         for mean, f, m in sorted(factors, key=lambda entry: entry[0]):
             for known in found:
@@ -118,9 +117,7 @@ class ExponentClass:
     def field_degree(self) -> int:
         """A bound on the degree of the solutions' coefficients over the operator's constants."""
         point = self.part.point
-        return self.part.inclusion.degree * int(
-            self.polynomial.degree() * (1 if point is None else point.degree())
-        )
+        return self.part.inclusion.degree * int(self.polynomial.degree() * (1 if point is None else point.degree()))
 
 
 def _edges(valuations: dict[int, int]) -> Iterator[tuple[int, int, Fraction]]:
@@ -169,14 +166,10 @@ def _refine(
                 chart.ramification * v,
                 exponent,
             )
-            yield from _refine(
-                coefficients, inclusion.then(further), finer, u, conjugates * v * further.degree
-            )
+            yield from _refine(coefficients, inclusion.then(further), finer, u, conjugates * v * further.degree)
 
 
-def exponential_parts(
-    coefficients: Coefficients, inclusion: FieldMap, point: Element
-) -> list[ExponentialPart]:
+def exponential_parts(coefficients: Coefficients, inclusion: FieldMap, point: Element) -> list[ExponentialPart]:
     """Return the exponential parts at ``point``, an element of ``inclusion.target`` or ``None`` for infinity."""
     field = inclusion.target
     chart = Chart(polynomials(field).gen(), point, field.one(), 1, [field.zero()])

@@ -116,15 +116,11 @@ class Operator:
         """Return the place of a monic irreducible polynomial, or infinity for ``None``."""
         if polynomial is None:
             return self.infinity
-        return Place(
-            self.coefficients, polynomial, arithmetic.valuation(self.coefficients[-1], polynomial)[0]
-        )
+        return Place(self.coefficients, polynomial, arithmetic.valuation(self.coefficients[-1], polynomial)[0])
 
     def map(self, inclusion: FieldMap) -> Operator:
         """Return the same operator over a larger field."""
-        return (
-            self if inclusion.is_identity else Operator([inclusion.polynomial(c) for c in self.coefficients])
-        )
+        return self if inclusion.is_identity else Operator([inclusion.polynomial(c) for c in self.coefficients])
 
     def over_rationals(self) -> Operator | None:
         """Return the same operator over the rationals, if it is defined there."""
@@ -140,9 +136,7 @@ class Operator:
 
     def cofactor(self, factor_of_adjoint: Operator) -> Operator:
         """Turn a right factor of the adjoint into a right factor of complementary order."""
-        scale, quotient, _ = arithmetic.pseudo_divide(
-            self.adjoint_coefficients, factor_of_adjoint.coefficients
-        )
+        scale, quotient, _ = arithmetic.pseudo_divide(self.adjoint_coefficients, factor_of_adjoint.coefficients)
         # scale L* = quotient A, so L = A* quotient* / scale.
         slope = scale.derivative()
         common = scale.gcd(slope)

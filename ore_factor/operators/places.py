@@ -32,7 +32,7 @@ class Place:
 
     def __init__(self, coefficients: Coefficients, polynomial: Polynomial | None, multiplicity: int) -> None:
         self.coefficients = coefficients
-        self.polynomial = polynomial
+        self.polynomial: Polynomial = polynomial
         self.multiplicity = multiplicity
         self.order = len(coefficients) - 1
         self.field = coefficients[-1].base_ring()
@@ -46,7 +46,7 @@ class Place:
             weight = min(k - int(c.degree()) for k, c in terms)
             ring = polynomials(self.field)
             return weight, {k: ring(c.leading_coefficient()) for k, c in terms if k - c.degree() == weight}
-        weight, lowest = self.multiplicity - self.order, {}
+        weight, lowest = self.multiplicity - self.order, dict[int, Polynomial]()
         for k, c in reversed(terms):
             checkpoint()
             if weight + k < 0:
@@ -93,7 +93,9 @@ class Place:
         if self.common_indicial.degree() == max(self._lowest_terms[1]):
             return self.common_indicial
         inclusion, point = self.root
-        return sum(inclusion.polynomial(f) * point**i for i, f in enumerate(self.indicial_components)).monic()
+        return arithmetic.total(
+            inclusion.polynomial(f) * point**i for i, f in enumerate(self.indicial_components)
+        ).monic()
 
     @cached_property
     def parts(self) -> list[ExponentialPart]:

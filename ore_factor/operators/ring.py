@@ -100,9 +100,7 @@ class OperatorElement(OrePolynomial_generic_dense):
         """Multiply on the right by the inverse of a rational function."""
         divisor = self.parent()(other)
         if divisor.degree() > 0:
-            raise ValueError(
-                "an operator of positive order has no inverse: use right_quo_rem or left_quo_rem"
-            )
+            raise ValueError("an operator of positive order has no inverse: use right_quo_rem or left_quo_rem")
         return self * self.parent()(1 / divisor[0])
 
     def _latex_(self) -> str:
@@ -125,7 +123,7 @@ class OperatorElement(OrePolynomial_generic_dense):
         return constants, Operator(numerators)
 
     def _fold(self, others: tuple[Any, ...], function: Any) -> Any:
-        ring = sum((0 * other for other in others), 0 * self).parent()
+        ring = arithmetic.total(0 * other for other in (self, *others)).parent()
         result = None
         for operator in (self, *others):
             coefficients = ring(operator).list()
@@ -215,9 +213,7 @@ class OperatorElement(OrePolynomial_generic_dense):
             [-1.414213562373095?, 0, 1.414213562373095?]
         """
         constants, operator = self._normal_form()
-        return sorted(
-            (z for place in operator.places for z in _complex_roots(constants, place.polynomial)), key=QQbar
-        )
+        return sorted((z for place in operator.places for z in _complex_roots(constants, place.polynomial)), key=QQbar)
 
     def _indicial(self, point: Any) -> tuple[Constants, Polynomial]:
         """Return the indicial polynomial over our field, or over ``QQbar`` if it depends on the point."""
@@ -235,7 +231,7 @@ class OperatorElement(OrePolynomial_generic_dense):
                 if place.indicial.base_ring() is operator.field:
                     return constants, place.indicial
                 components = enumerate(place.indicial_components)
-                return constants, sum(_to_complex(constants, f) * point**i for i, f in components).monic()
+                return constants, arithmetic.total(_to_complex(constants, f) * point**i for i, f in components).monic()
         return constants, operator.place(x - operator.ordinary_point).indicial
 
     def indicial_polynomial(self, point: Any) -> Any:
@@ -280,9 +276,7 @@ class OperatorElement(OrePolynomial_generic_dense):
         constants, f = self._indicial(point)
         if f.base_ring() is QQbar:
             return sorted(z for z, m in f.roots() for _ in range(m))
-        return sorted(
-            (z for g, m in irreducible_factors(f) for z in _complex_roots(constants, g) * m), key=QQbar
-        )
+        return sorted((z for g, m in irreducible_factors(f) for z in _complex_roots(constants, g) * m), key=QQbar)
 
 
 class OperatorRing(OrePolynomialRing):
@@ -315,7 +309,5 @@ class OperatorRing(OrePolynomialRing):
         if isinstance(a, list):
             for c in a:
                 if not _is_exact(c):
-                    raise TypeError(
-                        f"the coefficients must be exact rational functions, not {c!r} in {parent(c)}"
-                    )
+                    raise TypeError(f"the coefficients must be exact rational functions, not {c!r} in {parent(c)}")
         return super()._element_constructor_(a, *args, **kwds)

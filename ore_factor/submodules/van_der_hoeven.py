@@ -45,9 +45,7 @@ def projection(element: acb_mat, clusters: Sequence[Cluster], chosen: Cluster) -
     for cluster in clusters:
         if cluster is not chosen:
             value = cluster.approx_value.mid()
-            others *= (
-                shifted(element, value) * (1 / (chosen.approx_value - value)).mid()
-            ) ** cluster.multiplicity
+            others *= (shifted(element, value) * (1 / (chosen.approx_value - value)).mid()) ** cluster.multiplicity
     # That is 0 on the other summands, and 1 plus a nilpotent on the chosen one.
     return one - (one - others) ** chosen.multiplicity
 

@@ -4,6 +4,7 @@ from __future__ import annotations
 
 from typing import Any
 
+from sage.rings.qqbar import AA, QQbar
 from sage.rings.rational_field import QQ
 
 from ore_factor import api, monodromy_api, solutions_api
@@ -36,7 +37,7 @@ def DifferentialOperators(base: Any = QQ, var: str = "x") -> tuple[Any, Any, Any
 
     INPUT:
 
-    - ``base`` -- the field `K`: `\QQ` (default), a number field, ``QQbar`` or ``AA``
+    - ``base`` -- the field `K`: `\QQ` (default) or a number field
 
     - ``var`` -- the name of the variable (default: ``"x"``); the derivation has a ``D`` in front
 
@@ -49,5 +50,7 @@ def DifferentialOperators(base: Any = QQ, var: str = "x") -> tuple[Any, Any, Any
         sage: Dops([1, 0, 1/t])
         1/t*Dt^2 + 1
     """
+    if base is QQbar or base is AA:
+        raise NotImplementedError(f"Sage has no derivations over the {base}: use an embedded number field")
     ring = DifferentialOperatorRing(constant_field(base), str(var), f"D{var}")
     return ring, ring.base_ring().ring().gen(), ring.gen()

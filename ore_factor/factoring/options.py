@@ -19,11 +19,15 @@ ENGINES = ("auto", "builtin", "ore_algebra")
 
 def integer_option(name: str, value: Any, least: float = -math.inf) -> int:
     """Return ``value`` as a Python integer, or raise an error that names the option."""
-    if isinstance(value, bool) or not hasattr(value, "__index__"):
-        raise TypeError(f"{name} must be an integer, not {value!r}")
-    if operator.index(value) < least:
+    try:
+        if isinstance(value, bool):
+            raise TypeError
+        number = operator.index(value)
+    except TypeError:
+        raise TypeError(f"{name} must be an integer, not {value!r}") from None
+    if number < least:
         raise ValueError(f"{name} must be at least {least}, not {value}")
-    return operator.index(value)
+    return number
 
 
 def seconds_option(name: str, value: Any) -> float | None:

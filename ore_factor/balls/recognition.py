@@ -49,6 +49,8 @@ def _accuracy(balls: Sequence[acb]) -> int:
 def approx_rational(x: arb) -> Element | None:
     """Return the first convergent that lies in ``x``, unless it is too large to be believed."""
     limit = _SHARE * _accuracy([x]) - _SPARE_BITS
+    if limit <= 0:
+        return None
     middle, radius = dyadic(x), dyadic(x.rad())
     a, b, (p, q, p0, q0) = int(middle.p), int(middle.q), (1, 0, 0, 1)
     error = int((radius * middle.q).ceil())

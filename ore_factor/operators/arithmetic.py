@@ -92,6 +92,11 @@ def primitive(a: Coefficients) -> list[Polynomial]:
     return [c * unit for c in a]
 
 
+def _quo_rem(f: Polynomial, g: Polynomial) -> tuple[Polynomial, Polynomial]:
+    """Divide polynomials of Sage, which in old versions have no ``divmod``, or of FLINT."""
+    return f.quo_rem(g) if hasattr(f, "quo_rem") else divmod(f, g)
+
+
 def pseudo_divide(a: Coefficients, b: Coefficients) -> tuple[Polynomial, list[Polynomial], list[Polynomial]]:
     """Return `(c, q, r)` with `c a = q b + r`, where `c` is a polynomial and `r` has lower order than `b`."""
     shifted = [list(b)]
@@ -102,7 +107,7 @@ def pseudo_divide(a: Coefficients, b: Coefficients) -> tuple[Polynomial, list[Po
     while len(remainder) >= len(b):
         checkpoint()
         k = len(remainder) - len(b)
-        factor, rest = divmod(remainder[-1], b[-1])
+        factor, rest = _quo_rem(remainder[-1], b[-1])
         if not rest.is_zero():
             common = rest.gcd(b[-1])
             missing, factor = b[-1] // common, remainder[-1] // common
@@ -157,7 +162,7 @@ def valuation(f: Polynomial, q: Polynomial, limit: int | None = None) -> tuple[i
     """Return `(v, f / q^v)` for the greatest `v`, up to ``limit``, such that `q^v` divides `f`."""
     v = 0
     while v != limit:
-        quotient, rest = divmod(f, q)
+        quotient, rest = _quo_rem(f, q)
         if not rest.is_zero():
             break
         v, f = v + 1, quotient

@@ -306,8 +306,7 @@ class OperatorRing(OrePolynomialRing):
     def _element_constructor_(self, a: Any = None, *args: Any, **kwds: Any) -> Any:
         if isinstance(a, (OrePolynomial, tuple)):
             a = list(a) if isinstance(a, tuple) else a.list()
-        if isinstance(a, list):
-            for c in a:
-                if not _is_exact(c):
-                    raise TypeError(f"the coefficients must be exact rational functions, not {c!r} in {parent(c)}")
+        for c in a if isinstance(a, list) else [a]:
+            if not _is_exact(c):
+                raise TypeError(f"the coefficients must be exact rational functions, not {c!r} in {parent(c)}")
         return super()._element_constructor_(a, *args, **kwds)

@@ -1,7 +1,9 @@
 """Importing this module starts Sage, whose modules can only be imported in a certain order."""
 
+import ctypes
 import importlib
 import importlib.util
+import os
 import sys
 
 
@@ -17,4 +19,21 @@ def _start() -> None:
     importlib.import_module("passagemath_flint" if modular else "sage.all")
 
 
+def _import_flint() -> None:
+    """
+    Make python-flint bind to its own copy of FLINT.
+
+    Some Sages load Singular globally, and with it another version of FLINT, whose functions would take
+    precedence and crash on python-flint's data.
+    """
+    flags = sys.getdlopenflags()
+    if hasattr(os, "RTLD_DEEPBIND") and hasattr(ctypes.CDLL(None), "fmpz_set"):
+        sys.setdlopenflags(flags | os.RTLD_DEEPBIND)
+    try:
+        importlib.import_module("flint")
+    finally:
+        sys.setdlopenflags(flags)
+
+
 _start()
+_import_flint()

@@ -55,6 +55,14 @@ def _echelon(functions: Iterable[Any]) -> list[Any]:
     return [basis[n] for n in sorted(basis)]
 
 
+def _power(q: Any, n: int) -> Any:
+    """Return `q^n`, unless it would take gigabytes."""
+    is_variable = q.degree() == 1 and q[0] == 0
+    if n > _TOO_LONG or (not is_variable and n * n * q.degree() > 1000 * _TOO_LONG):
+        raise InconclusiveError(f"a rational solution is too large to write down: it involves ({q})^{n}")
+    return q.parent().gen() ** n if is_variable else q**n
+
+
 def _modular_limit(operator: Operator) -> int:
     """Bound the number of solutions: they stay independent modulo `p`, where the `p`-curvature kills them."""
     reductions = islice(p_curvature.small_reductions(operator.field), 12)
@@ -85,16 +93,8 @@ def rational_solutions(operator: Operator) -> list[Any]:
         known = _echelon(f for other, f in found if all(a.weight >= b.weight for a, b in zip(other, chosen)))
         solutions = finish(polynomial_solutions(divide_out(operator, chosen)[0], degree, len(known)))
         if solutions:
-            powers = [(place.polynomial, int(factor.weight) // place.degree) for place, factor in zip(places, chosen)][
-                1:
-            ]
-            if sum(abs(e) for _, e in powers) > 100 * _TOO_LONG:
-                raise InconclusiveError(f"a rational solution is too large to write down: its factors include {powers}")
-            above, below = (prod(power(q, s * e) for q, e in powers if s * e > 0) for s in (1, -1))
+            exponents_taken = (int(factor.weight) // place.degree for place, factor in zip(places, chosen))
+            powers = list(zip((place.polynomial for place in places), exponents_taken))[1:]
+            above, below = (prod(_power(q, s * e) for q, e in powers if s * e > 0) for s in (1, -1))
             found += [(chosen, functions(f * above, below)) for f in solutions]
     return _echelon(f for _, f in found)
-
-
-def power(q: Any, n: int) -> Any:
-    """Return `q^n`, without any product if `q` is the variable."""
-    return q.shift(n - 1) if q.is_gen() else q**n

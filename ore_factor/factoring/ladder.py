@@ -56,6 +56,14 @@ def _by_top_series(operator: Operator, dual: bool) -> Task[Outcome]:
     raise AssertionError
 
 
+def _by_monodromy(operator: Operator, options: Options) -> Task[Outcome]:
+    try:
+        return (yield from hybrid(operator, options))
+    except NotImplementedError as error:  # too large for numerics, but perhaps not for the other steps
+        logger.info("%s", error)
+        return None
+
+
 class _Ladder:
     """The exact steps on one operator, and monodromy beside them unless the options forbid it."""
 
@@ -95,7 +103,7 @@ class _Ladder:
             schedule.add(_by_solutions(operator, dual), 8, delay=20_000 + 20 * size)
             schedule.add(_by_top_series(operator, dual), 16, delay=50_000 + 50 * size)
         if options.algorithm == "auto":
-            schedule.add(hybrid(operator, options), 4, delay=50_000 + 50 * size)
+            schedule.add(_by_monodromy(operator, options), 4, delay=50_000 + 50 * size)
         return schedule.run(math.inf if options.timeout is not None or operator.is_fuchsian else IRREGULAR_EFFORT)
 
 

@@ -56,13 +56,15 @@ class Product:
 
     inclusion: FieldMap
     pieces: tuple[Piece, ...]
+    euler: bool = False  # whether right factors are scaled to be polynomial in x and x d/dx
 
     @staticmethod
-    def of(numerators: Sequence[Polynomial], denominator: Polynomial) -> Product:
+    def of(numerators: Sequence[Polynomial], denominator: Polynomial, euler: bool = False) -> Product:
         """Start from the operator with these coefficients."""
         operator = Operator(numerators)
         identity = FieldMap.identity(operator.field)
-        return Product(identity, (Piece(numerators[-1] // operator.coefficients[-1], denominator, operator, identity),))
+        piece = Piece(numerators[-1] // operator.coefficients[-1], denominator, operator, identity)
+        return Product(identity, (piece,), euler)
 
     @property
     def unproved(self) -> list[int]:
@@ -87,15 +89,17 @@ class Product:
         else:
             further, inner = split.inclusion, FieldMap.identity(split.inclusion.target)
         piece = piece.map(further).on(piece.operator.map(split.inclusion), inner)
-        scale, quotient, remainder = pseudo_divide(piece.operator.coefficients, split.factor.coefficients)
+        right = split.factor.coefficients
+        shift = max(k - c.valuation() for k, c in enumerate(right) if c) if self.euler else 0
+        scale, quotient, remainder = pseudo_divide(piece.operator.coefficients, [c.shift(shift) for c in right])
         if remainder or not 0 < split.factor.order < piece.operator.order:
             raise ArithmeticError("a factor failed the exact division")
         left, one = Operator(quotient), piece.numerator**0
         numerator = piece.numerator * inner.polynomial(quotient[-1] // left.coefficients[-1])
         denominator = piece.denominator * inner.polynomial(scale)
-        halves = Piece(numerator, denominator, left, inner), Piece(one, one, split.factor, inner)
+        halves = Piece(numerator, denominator, left, inner), Piece(one.shift(shift), one, split.factor, inner)
         others = [other.map(further) for other in self.pieces]
-        return Product(self.inclusion.then(further), (*others[:index], *halves, *others[index + 1 :]))
+        return Product(self.inclusion.then(further), (*others[:index], *halves, *others[index + 1 :]), self.euler)
 
     def refine(self, options: Options) -> Product | None:
         """Split, or prove irreducible, the last piece that has not been searched. Return ``None`` if all have."""
@@ -111,4 +115,4 @@ class Product:
             return self._divide(index, piece, outcome)
         logger.info(f"irreducible, by {outcome.kind}" if outcome else "undecided")
         done = replace(piece, proof=outcome, searched=True)
-        return Product(self.inclusion, (*self.pieces[:index], done, *self.pieces[index + 1 :]))
+        return replace(self, pieces=(*self.pieces[:index], done, *self.pieces[index + 1 :]))

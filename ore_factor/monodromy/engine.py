@@ -13,6 +13,8 @@ from ore_factor.errors import PrecisionError
 from ore_factor.monodromy.loops import Loops, Point, SingularPoint
 from ore_factor.operators.normal_form import Operator
 
+_MOST_GUARD_BITS = 10**8
+
 
 class Engine(ABC):
     r"""
@@ -46,6 +48,8 @@ class Engine(ABC):
                 missing = math.inf
             if missing <= 0:
                 return matrix
+            if self._guard > _MOST_GUARD_BITS:
+                raise NotImplementedError(f"numerical monodromy loses over {self._guard} bits on this operator")
             self._guard += working if missing > 4 * working else math.ceil(1.25 * missing) + 32
 
     def cost(self, point: SingularPoint, bits: int) -> float:

@@ -18,6 +18,8 @@ from ore_factor.control import checkpoint
 from ore_factor.errors import PrecisionError
 
 BOUND_BITS = 40
+#: The numbers in a longer series would have as many bits, and it would take years.
+_MOST_TERMS = 10**7
 
 
 def norm(f: acb_poly) -> arb:
@@ -105,6 +107,11 @@ class Amplification:
             while (late := self._late_weight(self.settled)) is None:
                 checkpoint()
                 self.settled += 1 + self.settled // 4
+            if self.settled > _MOST_TERMS:
+                raise NotImplementedError(
+                    f"the exponents or coefficients are too large for numerical monodromy: "
+                    f"one series would need over {self.settled} terms"
+                )
             self.late = late * majorant.inverse
             self.early = self._early_weight(first, late) * majorant.inverse
 
@@ -128,7 +135,8 @@ class Amplification:
     def _early_weight(self, first: int, late: arb) -> arb:
         """Return `V_{first}`, by the backward recursion."""
         majorant, spread, one = self._majorant, int(self._logs > 1), arb(1)
-        roots = [(int(e) if e.denominator == 1 else None, _ball(e)) for e in self._roots]
+        # The integer part is subtracted exactly: an exponent may be very near an integer.
+        roots = [(round(e), _ball(e - round(e)), e.denominator == 1) for e in self._roots]
         terms = list(zip(majorant.variations, majorant.valuations))
         weights = [late] * (self.settled + max(majorant.valuations) + 1)
         rho = _ball(self._rho)
@@ -139,9 +147,9 @@ class Amplification:
             for k, (size, valuation) in enumerate(terms):
                 total += size * falling * weights[n + valuation]
                 falling *= abs(shifted - k) + spread
-            for integer, root in roots:
-                if integer != n:
-                    distance = abs(n - root)
+            for near, rest, is_integer in roots:
+                if near != n or not is_integer:
+                    distance = abs((n - near) - rest)
                     if not spread:
                         total /= distance
                     else:

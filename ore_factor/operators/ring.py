@@ -23,11 +23,13 @@ from ore_factor.operators.normal_form import Operator
 
 
 def _is_exact(value: Any) -> bool:
-    """Refuse floating-point numbers. Symbolic expressions are judged when they are converted."""
+    """Refuse floating-point numbers, also inside symbolic expressions."""
     ring = parent(value)
     if ring in (float, complex):
         return False
-    return isinstance(value, Expression) or not hasattr(ring, "is_exact") or bool(ring.is_exact())
+    if isinstance(value, Expression):
+        return _is_exact(value.pyobject()) if value.is_numeric() else all(map(_is_exact, value.operands()))
+    return not hasattr(ring, "is_exact") or bool(ring.is_exact())
 
 
 def _to_complex(constants: Constants, f: Polynomial) -> Polynomial:

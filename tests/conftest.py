@@ -1,0 +1,40 @@
+"""Fixtures for all the tests. Loading this file starts Sage."""
+
+import importlib.util
+import sys
+import warnings
+
+import pytest
+
+import ore_factor.load_sage  # noqa: F401
+from ore_factor import compiled
+
+KERNELS = ("monodromy._series", "exact._modular")
+
+
+@pytest.fixture(params=["builtin"])
+def engine(request):
+    """The name of a monodromy engine."""
+    return request.param
+
+
+@pytest.fixture(params=["hybrid", "van_der_hoeven"])
+def algorithm(request):
+    """The name of an algorithm on numerical monodromy."""
+    return request.param
+
+
+@pytest.fixture(params=["compiled", "twin"])
+def kernels(request, monkeypatch):
+    """Run the test on the compiled kernels, and again as if they had failed to build."""
+    for name in KERNELS:
+        if request.param == "twin":
+            monkeypatch.setitem(sys.modules, f"ore_factor.{name}", None)
+        elif importlib.util.find_spec(f"ore_factor.{name}") is None:
+            pytest.skip("the kernels are not compiled")
+    compiled.kernel.cache_clear()
+    with warnings.catch_warnings():
+        warnings.simplefilter("ignore", RuntimeWarning)
+        assert {compiled.kernel(name).__name__.endswith("_twin") for name in KERNELS} == {request.param == "twin"}
+    yield request.param
+    compiled.kernel.cache_clear()

@@ -1,0 +1,176 @@
+"""Ctrl-C and timeouts stop a computation, and leave nothing behind that spoils the next one."""
+
+import os
+import signal
+import subprocess
+import sys
+import threading
+import time
+from concurrent.futures import ThreadPoolExecutor
+from itertools import count
+from pathlib import Path
+from random import Random
+
+import pytest
+from families import gauss, multiplies_back, orders, random_fuchsian, rationals, theta
+from flint import ctx
+
+from ore_factor import InconclusiveError
+from ore_factor.factoring import products
+from ore_factor.monodromy.engine import Engine
+from ore_factor.monodromy.series import SeriesSum
+
+GUARD = 20  # seconds; far more than a stop takes, and far less than the work that is stopped
+ENDLESS = 3_000_000  # bits
+GAUSS = gauss(*rationals("1/5 -3/7 2/3"))
+
+CHILD = f"""
+import sys, threading
+from flint import ctx
+import ore_factor
+Dops, x, Dx = ore_factor.DifferentialOperators()
+from ore_factor.monodromy.series import SeriesSum
+
+L = (x * (1 - x) * Dx**2 + (1 - 2 * x) * Dx) * 4 - 1
+run, once, precision = SeriesSum.run, threading.Lock(), ctx.prec
+
+def announce(series, poll):
+    if once.acquire(False):
+        print("summing", flush=True)
+    run(series, poll)
+
+SeriesSum.run = announce
+try:
+    L.monodromy_matrices(precision={ENDLESS}, engine="builtin", threads=int(sys.argv[1]))[0]
+except KeyboardInterrupt:
+    print("stopped", flush=True)
+M = L.monodromy_matrices(threads=int(sys.argv[1]))
+trace = (M[0] * M[1]).trace()
+factors = (L * L).factor(algorithm="hybrid")
+print((trace + 2).contains_zero(), trace.rad() < 1e-30, factors[0] * factors[1] == L * L)
+print(ctx.prec == precision, threading.active_count())
+"""
+
+
+@pytest.mark.parametrize("threads", [1, 2])
+def test_sigint_stops_a_long_sum(threads, record_property):
+    root = str(Path(__file__).resolve().parent.parent)
+    environment = {**os.environ, "PYTHONPATH": os.pathsep.join(filter(None, [root, os.environ.get("PYTHONPATH")]))}
+    command = [sys.executable, "-c", CHILD, str(threads)]
+    with subprocess.Popen(command, stdout=subprocess.PIPE, text=True, env=environment) as child:
+        watchdog = threading.Timer(3 * GUARD, child.kill)
+        watchdog.start()
+        try:
+            assert child.stdout.readline() == "summing\n"
+            time.sleep(0.3)
+            sent = time.monotonic()
+            child.send_signal(signal.SIGINT)
+            assert child.stdout.readline() == "stopped\n"
+            latency = time.monotonic() - sent
+            record_property("latency", latency)
+            assert latency < GUARD
+            assert child.stdout.read() == "True True True\nTrue 1\n"
+            assert child.wait() == 0
+        finally:
+            watchdog.cancel()
+            child.kill()
+
+
+@pytest.mark.parametrize("threads", [1, 2])
+@pytest.mark.parametrize("method", ["run", "finish"])
+def test_interrupted_matrices_can_be_asked_for_again(method, threads, monkeypatch):
+    L, original = random_fuchsian(Random(0), 2), getattr(SeriesSum, method)
+    expected = list(L.monodromy_matrices(engine="builtin", threads=1))
+    for moment in count():
+        M, calls = L.monodromy_matrices(engine="builtin", threads=threads), count()
+
+        def interrupted(*arguments, calls=calls, moment=moment):
+            if next(calls) == moment:
+                raise KeyboardInterrupt
+            return original(*arguments)
+
+        monkeypatch.setattr(SeriesSum, method, interrupted)
+        try:
+            list(M)
+            break
+        except KeyboardInterrupt:
+            assert all(a.identical(b) for m, e in zip(M, expected) for a, b in zip(m.list(), e.list()))
+    assert moment > 5
+
+
+@pytest.fixture
+def endless(monkeypatch):
+    """Make the monodromy of operators of order 2 take hours."""
+    matrix = Engine.matrix
+    monkeypatch.setattr(Engine, "matrix", lambda e, p, bits: matrix(e, p, ENDLESS if e.operator.order == 2 else bits))
+    return monkeypatch
+
+
+@pytest.mark.parametrize("threads", [1, 2])
+def test_a_timeout_stops_a_long_sum(endless, algorithm, threads):
+    precision, before, start = ctx.prec, set(threading.enumerate()), time.monotonic()
+    with pytest.raises(InconclusiveError, match="timeout of 0.3 s") as caught:
+        GAUSS.factor(algorithm=algorithm, engine="builtin", timeout=0.3, threads=threads)
+    assert 0.3 <= time.monotonic() - start < GUARD
+    assert (caught.value.factors, caught.value.unproved) == ([GAUSS], [0])
+    for worker in set(threading.enumerate()) - before:  # the alarm may end the call before their next poll
+        worker.join(GUARD)
+        assert not worker.is_alive()
+    assert ctx.prec == precision and signal.getitimer(signal.ITIMER_REAL) == (0, 0)
+    endless.undo()
+    assert GAUSS.is_irreducible(algorithm=algorithm) is True
+
+
+def test_a_timeout_works_outside_the_main_thread(endless, kernels):
+    with ThreadPoolExecutor(1) as pool:
+        future = pool.submit(GAUSS.is_irreducible, algorithm="hybrid", engine="builtin", timeout=0.2, threads=1)
+        with pytest.raises(InconclusiveError, match="timeout"):
+            future.result(GUARD)
+
+
+def test_a_timeout_keeps_the_factors_found(endless):
+    L = GAUSS * (2 * theta - 1)
+    with pytest.raises(InconclusiveError) as caught:
+        L.factor(algorithm="hybrid", engine="builtin", timeout=1, threads=1)
+    error = caught.value
+    assert sorted(orders(error.factors)) == [1, 2] and multiplies_back(error.factors, L)
+    assert orders(error.factors).index(2) in error.unproved
+
+
+def test_a_timeout_stops_code_that_has_no_checkpoint(monkeypatch):
+    def spin(*arguments):
+        end = time.monotonic() + GUARD
+        while time.monotonic() < end:
+            pass
+        pytest.fail("the alarm did not come")
+
+    monkeypatch.setattr(products, "search", spin)
+    with pytest.raises(InconclusiveError, match="timeout"):
+        GAUSS.right_factor(algorithm="hybrid", timeout=0.05)
+
+
+def test_a_timeout_at_any_moment_gives_an_exact_product(algorithm):
+    L, stops = GAUSS * GAUSS * (theta**2 - 2), 0
+    for seconds in (0, 0.001, 0.003, 0.01, 0.02, 0.04, 0.08):
+        try:
+            factors = L.factor(algorithm=algorithm, timeout=seconds)
+        except InconclusiveError as error:
+            factors, stops = error.factors, stops + 1
+            assert error.unproved
+        assert multiplies_back(factors, L)
+    assert stops and sorted(orders(L.factor(algorithm=algorithm))) == [1, 1, 2, 2]
+
+
+@pytest.mark.parametrize("seconds", [100, 1e300, float("inf")])
+def test_an_unused_timeout_leaves_no_alarm(seconds):
+    assert GAUSS.is_irreducible(algorithm="hybrid", timeout=seconds)
+    assert signal.getitimer(signal.ITIMER_REAL) == (0, 0)
+
+
+def test_the_callers_alarm_is_left_alone():
+    signal.setitimer(signal.ITIMER_REAL, 1000)
+    try:
+        assert GAUSS.is_irreducible(algorithm="hybrid", timeout=100)
+        assert signal.getitimer(signal.ITIMER_REAL)[0] > 900
+    finally:
+        signal.setitimer(signal.ITIMER_REAL, 0)

@@ -12,8 +12,11 @@ EXAMPLES::
 from __future__ import annotations
 
 import importlib
+import os
 from typing import Any
 
+from ore_factor.bridge import patch as _patch
+from ore_factor.bridge.patch import unpatch
 from ore_factor.errors import InconclusiveError
 from ore_factor.version import __version__
 
@@ -31,10 +34,15 @@ _HOMES = {
     "monodromy_matrices": "monodromy_api",
 }
 
-__all__ = ["InconclusiveError", "__version__", *_HOMES]
+# OreAlgebraOperator is left out: "from ore_factor import *" must work without ore_algebra.
+__all__ = ["InconclusiveError", "__version__", "unpatch", *_HOMES]
+
+_patch.install(patching=os.environ.get("ORE_FACTOR_PATCH") != "0")
 
 
 def __getattr__(name: str) -> Any:
+    if name == "OreAlgebraOperator":
+        return importlib.import_module("ore_factor.bridge.subclass").subclass()
     if name not in _HOMES:
         raise AttributeError(f"module 'ore_factor' has no attribute {name!r}")
     importlib.import_module("ore_factor.load_sage")

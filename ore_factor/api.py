@@ -28,7 +28,7 @@ def _refine(host: Host, options: Options, is_done: Callable[[Product], bool]) ->
     product, reason = None, "no method at hand decides"
     try:
         with verbosity(options.verbose), time_limit(options.timeout):
-            product = Product.of(host.numerators, host.denominator)
+            product = Product.of(host.numerators, host.denominator, host.is_euler)
             while not is_done(product) and (finer := product.refine(options)):
                 product = finer
     except OutOfTime:
@@ -154,7 +154,8 @@ def right_factor(operator: Any, **options: Any) -> Any:
     if len(product.pieces) == 1:
         return None
     last = product.pieces[-1]
-    return host.build(host.result_field(product.inclusion), [(last.polynomials(), last.denominator)])[0]
+    numerators = [last.numerator * c for c in last.polynomials()]
+    return host.build(host.result_field(product.inclusion), [(numerators, last.denominator)])[0]
 
 
 def is_irreducible(operator: Any, **options: Any) -> bool:

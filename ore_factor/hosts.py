@@ -2,6 +2,8 @@
 
 from __future__ import annotations
 
+import importlib
+import sys
 from collections.abc import Sequence
 from functools import cached_property
 from typing import Any
@@ -27,8 +29,12 @@ Fractions = tuple[Sequence[Polynomial], Polynomial]
 class Host:
     """A caller's operator in a Sage Ore polynomial ring, ours included, read into our fields."""
 
+    #: Whether the ring's generator is `x d/dx`, rather than `d/dx`.
+    is_euler = False
+
     def __init__(self, operator: Any) -> None:
         self.operator, self.ring = operator, operator.parent()
+        self._check_derivation()
         base = self.ring.base_ring()
         inner = base.ring() if isinstance(base, FractionField_generic) else base
         if not isinstance(inner.gen(), SagePolynomial):
@@ -37,8 +43,9 @@ class Host:
                 "give values to any parameters"
             )
         self.names = (str(inner.variable_name()), str(self.ring.gen()))
-        self._check_derivation()
-        self.constants, self.numerators, self.denominator = read_coefficients(operator.list(), base)
+        #: The coefficients of the powers of `d/dx`, in the caller's base ring.
+        self.coefficients = self._read()
+        self.constants, self.numerators, self.denominator = read_coefficients(self.coefficients, base)
 
     def _check_derivation(self) -> None:
         if isinstance(self.ring, OperatorRing):
@@ -46,6 +53,16 @@ class Host:
         derivation, x = self.ring.twisting_derivation(), self.ring.base_ring().gen()
         if derivation is None or self.ring.twisting_morphism() is not None or derivation(x) != 1:
             raise TypeError(f"not a differential operator: {self.ring} is not twisted by d/d{x}")
+
+    def _read(self) -> list[Any]:
+        return self.operator.list()
+
+    def _written(self, coefficients: list[Any], functions: Any) -> list[Any]:
+        """Turn the coefficients of the powers of `d/dx` into those of the ring's generator."""
+        return coefficients
+
+    def _element(self, ring: Any, coefficients: list[Any]) -> Any:
+        return ring(coefficients)
 
     @cached_property
     def normal_form(self) -> Operator:
@@ -83,6 +100,7 @@ class Host:
             else:
                 below = result.polynomial(denominator, ring)
                 lists.append([functions(result.polynomial(f, ring), below) for f in numerators])
+        lists = [self._written(values, functions) for values in lists]
         if base is not functions:
             pairs = [(functions(c).numerator(), functions(c).denominator()) for values in lists for c in values]
             if not base.is_field() and all(d.degree() == 0 for _, d in pairs):
@@ -93,7 +111,7 @@ class Host:
             elif base.is_field() and result.field is self.constants.external:  # the fractions of an order
                 lists, functions = [[_into(base, c) for c in values] for values in lists], base
         target = self.ring if functions is base else self._ring_over(functions)
-        return [target([functions(c) for c in values]) for values in lists]
+        return [self._element(target, [functions(c) for c in values]) for values in lists]
 
 
 def _into(base: Any, c: Any) -> Any:
@@ -108,4 +126,7 @@ def host_of(operator: Any) -> Host:
     """Read an operator, or raise an error that says why it is not one."""
     if isinstance(operator, OrePolynomial):
         return Host(operator)
+    # Whoever holds one of its operators has loaded ore_algebra, so there is no need to import it.
+    if isinstance(operator, getattr(sys.modules.get("ore_algebra.ore_operator"), "OreOperator", ())):
+        return importlib.import_module("ore_factor.bridge.host").OreAlgebraHost(operator)
     raise TypeError(f"expected a differential operator, not {type(operator).__name__}")

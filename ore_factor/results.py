@@ -10,19 +10,19 @@ from sage.structure.sage_object import SageObject
 
 from ore_factor.factoring.options import within
 from ore_factor.factoring.verification import check
-from ore_factor.hosts import host_of
+from ore_factor.hosts import Host, host_of
 from ore_factor.operators import arithmetic
 
 
-def _multiplies_to(factors: Sequence[Any], operator: Any) -> bool:
+def _multiplies_to(factors: Sequence[Host], operator: Host) -> bool:
     """Multiply in the factors' own field of coefficients, by Leibniz's rule and nothing else."""
-    functions = factors[0].parent().base_ring().fraction_field()
-    if not all(functions.has_coerce_map_from(f.parent().base_ring()) for f in (operator, *factors)):
+    functions = factors[0].ring.base_ring().fraction_field()
+    if not all(functions.has_coerce_map_from(f.ring.base_ring()) for f in (operator, *factors)):
         return False
     product = [functions.one()]
     for factor in reversed(factors):
-        product = arithmetic.multiply([functions(c) for c in factor.list()], product)
-    return product == [functions(c) for c in operator.list()]
+        product = arithmetic.multiply([functions(c) for c in factor.coefficients], product)
+    return product == [functions(c) for c in operator.coefficients]
 
 
 class Factorization(SageObject):
@@ -93,7 +93,7 @@ class Factorization(SageObject):
         if not self.factors or len(self.factors) != len(self.certificates) or not all(self.factors):
             return False
         hosts = [host_of(factor) for factor in self.factors]
-        if any(host.ring is not hosts[0].ring for host in hosts) or not _multiplies_to(self.factors, self.operator):
+        if any(host.ring is not hosts[0].ring for host in hosts) or not _multiplies_to(hosts, host_of(self.operator)):
             return False
         if len(hosts) == 1 and hosts[0].normal_form.order == 0:
             return self.certificates == [{"kind": "unit"}]

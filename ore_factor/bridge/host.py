@@ -1,0 +1,59 @@
+"""Operators of ore_algebra, in `d/dx` or in Euler's derivation `x d/dx`, and the way back into their algebra."""
+
+from __future__ import annotations
+
+from typing import Any
+
+from ore_algebra import OreAlgebra
+
+from ore_factor.hosts import Host
+from ore_factor.operators import arithmetic
+
+
+def _from_euler(coefficients: list[Any], x: Any) -> list[Any]:
+    """Rewrite a polynomial in `x d/dx` as one in `d/dx`."""
+    result: list[Any] = []
+    power = [x**0]
+    for c in coefficients:
+        result = arithmetic.add(result, [c * p for p in power])
+        power = [x * p for p in arithmetic.differentiate(power)]
+    return result
+
+
+def _to_euler(coefficients: list[Any], x: Any) -> list[Any]:
+    r"""Rewrite a polynomial in `d/dx` as one in `\theta = x d/dx`, by `x^k (d/dx)^k = \theta \cdots (\theta-k+1)`."""
+    result: list[Any] = []
+    falling = [1]
+    for k, c in enumerate(coefficients):
+        result = arithmetic.add(result, [c / x**k * n for n in falling])
+        falling = [lower - k * same for lower, same in zip([0, *falling], [*falling, 0])]
+    return result
+
+
+class OreAlgebraHost(Host):
+    """A caller's operator in an algebra of ore_algebra."""
+
+    def _check_derivation(self) -> None:
+        if self.ring.ngens() != 1:
+            raise TypeError(f"not an ordinary differential operator: {self.ring} has several generators")
+        if self.ring.is_D() is False and self.ring.is_T() is False:
+            raise TypeError(f"not a differential operator: the generator of {self.ring} is not d/dx or x*d/dx")
+        self.is_euler = self.ring.is_D() is False
+
+    def _read(self) -> list[Any]:
+        coefficients = self.operator.list()
+        return _from_euler(coefficients, self.ring.base_ring().gen()) if self.is_euler else coefficients
+
+    def _written(self, coefficients: list[Any], functions: Any) -> list[Any]:
+        return _to_euler([functions(c) for c in coefficients], functions.gen()) if self.is_euler else coefficients
+
+    def _ring_over(self, base: Any) -> Any:
+        x = base.gen()
+        generator: tuple[Any, ...] = (self.names[1], {}, {x: x if self.is_euler else base.one()})
+        # Its check refuses QQbar, over which the arithmetic works all the same.
+        return OreAlgebra(base, generator, check_base_ring=False, element_class=self.ring._operator_class)
+
+    def _element(self, ring: Any, coefficients: list[Any]) -> Any:
+        if getattr(self.operator, "_wraps_results", False):
+            return type(self.operator)(ring, coefficients)
+        return ring(coefficients)

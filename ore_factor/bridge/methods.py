@@ -1,0 +1,118 @@
+"""The methods that the patch and the subclass give to ore_algebra's operators. They load the rest when called."""
+
+from __future__ import annotations
+
+import importlib
+from collections.abc import Callable
+from typing import Any
+
+#: For each patched class, the methods of its own that ours replace.
+ORIGINALS: dict[type, dict[str, Any]] = {}
+
+
+def _ours(name: str) -> Any:
+    return getattr(importlib.import_module("ore_factor"), name)
+
+
+def _original(operator: Any, name: str) -> Any:
+    """Return ore_algebra's own method, patched or not, or ``None`` if it has none."""
+    for cls in type(operator).__mro__:
+        method = ORIGINALS.get(cls, vars(cls)).get(name)
+        if method is not None and cls.__module__.startswith("ore_algebra."):
+            return method
+    return None
+
+
+def _call(name: str, operator: Any, options: dict[str, Any], is_proved: Callable[[Any], bool]) -> Any:
+    """
+    Call our function. On constants that it refuses, such as parameters, keep what ore_algebra could do.
+
+    That is only for calls that ore_algebra would accept, and for answers that ``is_proved`` checks exactly.
+    """
+    function, original = _ours(name), _original(operator, name)
+    try:
+        importlib.import_module("ore_factor.hosts").host_of(operator)
+    except NotImplementedError as refusal:
+        if original is None or options.keys() - {"verbose"}:
+            raise
+        try:
+            answer = original(operator, **options)
+            if is_proved(answer):
+                return answer
+        except Exception:  # outside its domain it fails in many ways, none of which names the cause
+            pass
+        raise refusal from None
+    return function(operator, **options)
+
+
+def factor(self: Any, **options: Any) -> list[Any]:
+    r"""
+    Return a list of irreducible operators whose product is this one. See :func:`ore_factor.factor`.
+
+    EXAMPLES::
+
+        sage: import ore_factor, ore_algebra                     # optional - ore_algebra
+        sage: Dops, x, Dx = ore_algebra.DifferentialOperators()  # optional - ore_algebra
+        sage: L = (2*x*Dx - 1).lclm(2*x*Dx - 5)                  # optional - ore_algebra
+        sage: A, B = L.factor(timeout=20); A * B == L            # optional - ore_algebra
+        True
+    """
+
+    def is_proved(factors: list[Any]) -> bool:
+        product = factors[0]
+        for other in factors[1:]:
+            product = product * other
+        return product == self and (self.order() == 0 or all(f.order() == 1 for f in factors))
+
+    return _call("factor", self, options, is_proved)
+
+
+def right_factor(self: Any, **options: Any) -> Any:
+    r"""
+    Return a proper right factor, or ``None`` if there is provably none. See :func:`ore_factor.right_factor`.
+
+    EXAMPLES::
+
+        sage: import ore_factor, ore_algebra                            # optional - ore_algebra
+        sage: Dops, x, Dx = ore_algebra.DifferentialOperators()         # optional - ore_algebra
+        sage: (Dx * x * Dx).right_factor(), (Dx^2 - x).right_factor()   # optional - ore_algebra
+        (Dx, None)
+    """
+
+    def is_proved(right: Any) -> bool:
+        if right is None:
+            return self.order() in (0, 1)
+        return 0 < right.order() < self.order() and not self % right
+
+    return _call("right_factor", self, options, is_proved)
+
+
+def is_irreducible(self: Any, **options: Any) -> bool:
+    r"""
+    Return whether this operator is irreducible; both answers are proved. See :func:`ore_factor.is_irreducible`.
+
+    EXAMPLES::
+
+        sage: import ore_factor, ore_algebra                     # optional - ore_algebra
+        sage: Dops, x, Dx = ore_algebra.DifferentialOperators()  # optional - ore_algebra
+        sage: (Dx^2 - x).is_irreducible()                        # optional - ore_algebra
+        True
+    """
+    return _ours("is_irreducible")(self, **options)
+
+
+def factorization(self: Any, **options: Any) -> Any:
+    r"""
+    Return the irreducible factors with a certificate for each. See :func:`ore_factor.factorization`.
+
+    EXAMPLES::
+
+        sage: import ore_factor, ore_algebra                     # optional - ore_algebra
+        sage: Dops, x, Dx = ore_algebra.DifferentialOperators()  # optional - ore_algebra
+        sage: F = (Dx^2 + 1).factorization(); F, F.verify()      # optional - ore_algebra
+        ((Dx + a) * (Dx - a), True)
+    """
+    return _ours("factorization")(self, **options)
+
+
+METHODS: dict[str, Any] = {f.__name__: f for f in (factor, right_factor, is_irreducible, factorization)}

@@ -2,7 +2,7 @@
 
 from __future__ import annotations
 
-from collections.abc import Sequence
+from collections.abc import Iterator, Sequence
 from typing import Any
 
 from sage.matrix.constructor import matrix
@@ -53,6 +53,8 @@ class MonodromyMatrices(Sequence):
 
     def __getitem__(self, index: Any) -> Any:
         if isinstance(index, slice):
+            wanted = [point for point in self._engine.loops.points[index] if point not in self._matrices]
+            self._engine.prepare(wanted, self._precision)
             return [self[i] for i in range(len(self))[index]]
         point = self._engine.loops.points[index]
         if point not in self._matrices:
@@ -61,6 +63,13 @@ class MonodromyMatrices(Sequence):
             result.set_immutable()
             self._matrices[point] = result
         return self._matrices[point]
+
+    def __iter__(self) -> Iterator[Any]:
+        start = 0
+        while start < len(self):  # with threads, look further ahead the more is taken
+            stop = start + (1 if self._engine.threads == 1 else max(1, 3 * start))
+            yield from self[start:stop]
+            start = stop
 
     def __repr__(self) -> str:
         return f"Monodromy matrices around {self.points}, based at {self.base}"

@@ -82,14 +82,13 @@ class ResultField:
             value = algebraic_number(target.polynomial(), ball)
             if constants.is_closed:
                 return ResultField(external if value.parent() is AA else QQbar, value)
-            if target.degree() == 2 and target.polynomial().discriminant().height().nbits() > _QUADRATIC_BITS:
-                return ResultField(QQbar, value)
-            field = NumberField(target.polynomial(), name, embedding=value, check=False)
-            result = ResultField(field, field.gen())
-            if external is QQ or (
-                field.has_coerce_map_from(external) and field(constants.generator) == result(inclusion.image)
-            ):
-                return result
+            if target.degree() > 2 or target.polynomial().discriminant().height().nbits() <= _QUADRATIC_BITS:
+                field = NumberField(target.polynomial(), name, embedding=value, check=False)
+                result = ResultField(field, field.gen())
+                if external is QQ or (
+                    field.has_coerce_map_from(external) and field(constants.generator) == result(inclusion.image)
+                ):
+                    return result
         own = ResultField(external, constants.generator)
         lower = inclusion.coordinates_on(target.gen())(-(target.gen() ** inclusion.degree))
         field = external.extension(PolynomialRing(external, "x")([*map(own, lower), 1]), name)

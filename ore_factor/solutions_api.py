@@ -5,9 +5,7 @@ from __future__ import annotations
 from typing import Any
 
 from ore_factor.exact import rational_solutions as solver
-from ore_factor.exact.eigenring import Eigenring
-from ore_factor.exact.guessing import finish
-from ore_factor.factoring.decomposition import decompose
+from ore_factor.factoring.decomposition import decompose, eigenring_of
 from ore_factor.factoring.options import Options, within
 from ore_factor.hosts import host_of
 
@@ -60,7 +58,7 @@ def eigenring(operator: Any, *, timeout: float | None = None) -> list[Any]:
     if host.normal_form.order == 0:
         raise ValueError("an operator of order 0 has no solutions but 0, and so no eigenring")
     with within(timeout, "computing the eigenring"):
-        basis = finish(Eigenring.of(host.normal_form)).basis_from_one()
+        basis = eigenring_of(host.normal_form).basis_from_one()
     return host.build(host.result_field(), [(element[:-1], element[-1]) for element in basis])
 
 

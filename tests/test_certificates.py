@@ -69,6 +69,8 @@ def test_any_missing_entry_is_noticed(case):
         ("p-curvature", ["points"], []),
         ("p-curvature", ["points"], [0]),
         ("p-curvature", ["prime"], 9),
+        ("p-curvature", ["prime"], 2**61 - 1),
+        ("local to global", ["ranks", 0, "terms"], 10**12),
         ("monodromy", ["loops"], [0]),
         ("monodromy", ["loops"], [7]),
         ("monodromy", ["precision"], -1),

@@ -233,6 +233,27 @@ def test_exponents_too_large_for_monodromy():
         (theta * (theta - 10**12 - QQ("1/2"))).monodromy_matrices()[0]
 
 
+def test_a_quadratic_field_too_large_to_factor():
+    n = (2**127 - 1) * (2**107 - 1) * (2**89 - 1)
+    assert check(Dx**2 - n, [1, 1]).field.degree() == 2
+
+
+def test_irrational_exponents_far_apart():
+    check((theta**2 - 2) * ((theta - 10**12) ** 2 - 3), [1] * 4)
+    check((theta**2 - 2).lclm((theta - 10**9) ** 2 - 2), [1] * 4)
+    check((theta**2 - 2).lclm((theta - 10**9) ** 2 - 2), [2, 2], extend=False)
+
+
+def test_long_constant_coefficients_over_a_number_field():
+    check(DifferentialOperators(QuadraticField(2))[2] ** 2 - 10**10, [1, 1])
+    check((theta**2 - 2) * (theta - 10**10), [1, 1, 1])
+
+
+def test_exponents_that_collide_modulo_the_first_prime():
+    prime = next(large_reductions(QQ)).prime
+    check(gauss(-7, QQ("1/3"), -4 - QQ((prime, 2))), [1, 1], algorithm="exact")
+
+
 def test_same_input_same_output():
     operator = GENERIC.lclm(gauge_transform(GENERIC, Dx + x))
     assert operator.factor() == operator.factor(threads=1) == operator.factor(timeout=1000)

@@ -65,6 +65,27 @@ def test_large_exponents_cost_only_the_answer():
     assert legendre.numerator().degree() == 400
 
 
+def test_solutions_that_become_dependent_modulo_small_primes():
+    assert len((x * (x - 1) * Dx**2 - 1100 * (2 * x - 1) * Dx).rational_solutions()) == 2
+
+
+def test_eigenring_with_huge_exponents():
+    assert gauss(QQ("1/2") + 10**12, QQ("1/2"), 1).eigenring() == [1]
+    with pytest.raises(InconclusiveError, match="too large"):
+        theta.lclm(theta - 10**12).eigenring()
+
+
+@pytest.mark.parametrize("extend", [True, False])
+def test_isomorphic_summands_over_a_number_field(extend):
+    field = QuadraticField(2)
+    _, t, Dt = DifferentialOperators(field, "t")
+    first = t * (1 - t) * Dt**2 + (1 - 2 * t) * Dt - QQ("1/4")
+    operator = first.lclm(gauge_transform(first, (t + field.gen() + 2) * Dt + t**2 + 5))
+    parts = operator.lclm_decomposition(extend=extend, timeout=100)
+    assert orders(parts) == [2, 2] and constants_of(parts[0]) is field
+    assert parts[0].lclm(parts[1]) == operator
+
+
 def test_an_answer_too_large_to_write_is_refused():
     with pytest.raises(InconclusiveError, match="too large"):
         (theta - 10**12).rational_solutions()

@@ -26,6 +26,7 @@ from typing import Any
 
 from sage.matrix.constructor import matrix
 from sage.modules.free_module_element import vector
+from sage.rings.rational_field import QQ
 
 from ore_factor.control import checkpoint
 from ore_factor.exact.conics import is_split, solve_conic
@@ -155,37 +156,43 @@ class MatrixAlgebra:
 
         return i, j, inclusion, root, central(i * i), central(j * j)
 
-    def _quaternion_zero_divisor(self, thorough: bool) -> Matrix | None:
+    def zero_divisor_from_conic(self, thorough: bool) -> Matrix | None:
+        """
+        Return a zero divisor of a simple algebra of dimension 4 over its centre, or ``None``.
+
+        Without ``thorough``, only conics that are quick to solve are tried.
+        """
+        if len(self.basis) != 4 * len(self.centre):
+            return None
         i, j, inclusion, root, a, b = self._quaternions
         if a == 0 or b == 0:
             return i if a == 0 else j
-        point = solve_conic(a, b) if thorough or _height([a, b]) <= _EASY_CONIC_BITS else None
+        is_easy = inclusion.target is QQ and _height([a, b]) <= _EASY_CONIC_BITS
+        point = solve_conic(a, b) if thorough or is_easy else None
         if point is None:
             return None
         split, ring = inclusion.coordinates_on(root), polynomials(self.field)
         u, v, w = (evaluate(ring(split(c)), self._central_generator) for c in point)
         return u * i + v * j - w  # (ui + vj)^2 = w^2
 
-    def zero_divisor(self, thorough: bool = False) -> Matrix | None:
-        """
-        Return a singular element that is not zero, or ``None`` if none is found.
+    def killing(self, column: Sequence[Element]) -> list[Matrix]:
+        """Return a basis of the elements that kill a vector."""
+        images = [list(b * vector(self.field, column)) for b in self.basis]
+        return [self._combine(weights) for weights in _null_vectors(images, self.field)]
 
-        With ``thorough`` the search is complete up to dimension 4 over the centre.
-        """
+    def zero_divisor(self) -> Matrix | None:
+        """Return a singular element that is not zero. ``None`` proves only that the algebra is simple."""
         if len(self.basis) == 1:
             return None
         if self.radical:
             return self.radical[0]
-        for k in range(self.basis[0].nrows()):  # an element that kills a vector
-            for weights in _null_vectors([list(b.column(k)) for b in self.basis], self.field):
-                return self._combine(weights)
+        for column in (self.basis[0] ** 0).columns():
+            for element in self.killing(column):
+                return element
         found = _split_by(self._central_generator)
         if found is not None or self.is_commutative:
             return found
-        found = next((z for z in map(_split_by, self._simple_elements()) if z is not None), None)
-        if found is None and len(self.basis) == 4 * len(self.centre):
-            return self._quaternion_zero_divisor(thorough)
-        return found
+        return next((z for z in map(_split_by, self._simple_elements()) if z is not None), None)
 
     def is_division_algebra(self) -> bool | None:
         """Decide, with proof, up to dimension 4 over the centre. Beyond it, return ``None`` for a simple algebra."""
@@ -199,7 +206,10 @@ class MatrixAlgebra:
         return bool(a and b) and not is_split(a, b)
 
     def zero_divisor_in_extension(self) -> tuple[FieldMap, Matrix]:
-        """Return a small extension and a zero divisor over it, for a simple algebra of dimension above 1."""
+        """For a simple algebra of dimension above 1, return a zero divisor over a small extension, maybe trivial."""
+        found = self.zero_divisor_from_conic(thorough=False)
+        if found is not None:
+            return FieldMap.identity(self.field), found
         candidates = [self._central_generator] if len(self.centre) > 1 else self.basis
         scored = [(minimal_polynomial(z), z) for z in candidates]
         f, element = min((s for s in scored if s[0].degree() > 1), key=lambda s: (s[0].degree(), _height(s[0].list())))

@@ -27,8 +27,8 @@ from flint import nmod_poly
 from sage.matrix.constructor import matrix
 
 from ore_factor.control import checkpoint
-from ore_factor.errors import UnluckyPrime
-from ore_factor.exact.algebras import MatrixAlgebra
+from ore_factor.errors import InconclusiveError, UnluckyPrime
+from ore_factor.exact.algebras import MatrixAlgebra, kernel_vector
 from ore_factor.exact.concomitant import concomitant
 from ore_factor.exact.expansions import Expansion
 from ore_factor.exact.guessing import Task, common_right_factor
@@ -44,16 +44,27 @@ from ore_factor.operators.places import Place
 #: An operator of order below `r`: `r` numerators, and last their denominator.
 Fraction = list[Polynomial]
 
+#: Series longer than this would take gigabytes.
+TOO_LONG = 10**6
+
 
 def _least_valuation(place: Place) -> int:
     """Return a lower bound on the valuation of the coefficients of any element."""
-    exponents, duals = set(place.mean_exponents()), set(place.mean_exponents(dual=True))
-    pair = min(a + b for a in exponents for b in duals if ((a + b) * place.ramification).denominator == 1)
+    pair = min(-((c.gap - c.part.duality) // c.part.ramification) for c in place.classes)
     terms = [(i, c) for i, c in enumerate(place.coefficients) if i and not c.is_zero()]
     if place.polynomial is None:  # the coefficient of D^k involves a_i and up to i - 1 derivatives
-        return math.ceil(pair) + min(-int(c.degree()) - (i - 1) * max(0, place.slope - 1) for i, c in terms)
+        return pair + min(-int(c.degree()) - (i - 1) * max(0, place.slope - 1) for i, c in terms)
     q, loss = place.polynomial, 1 + place.slope
-    return math.ceil(pair) + min(arithmetic.valuation(c, q)[0] - (i - 1) * loss for i, c in terms)
+    return pair + min(arithmetic.valuation(c, q)[0] - (i - 1) * loss for i, c in terms)
+
+
+def _pole_orders(operator: Operator) -> list[tuple[Polynomial, int]]:
+    return [(place.polynomial, max(0, -_least_valuation(place))) for place in operator.places]
+
+
+def numerator_degree(operator: Operator) -> int:
+    """Bound the degree of the coefficients of any element, over their common denominator."""
+    return sum(e * int(q.degree()) for q, e in _pole_orders(operator)) + max(0, -_least_valuation(operator.infinity))
 
 
 def _modular_basis(
@@ -125,8 +136,9 @@ class Eigenring:
         """Compute it. The basis is complete: each element is checked, and there are as many as modulo a prime."""
         r = operator.order
         yield 100.0 * r * (len(operator.places) + 1)
-        poles = [(place.polynomial, max(0, -_least_valuation(place))) for place in operator.places]
-        degree = sum(e * int(q.degree()) for q, e in poles) + max(0, -_least_valuation(operator.infinity))
+        poles, degree = _pole_orders(operator), numerator_degree(operator)
+        if degree > TOO_LONG:
+            raise InconclusiveError(f"an element of the eigenring may have degree {degree}: too large to decide")
         rows, lifter = r + 6, Lifter(operator.field)
         # A space that is too large lifts to nothing true, so later primes get more equations.
         for count, reduction in enumerate(large_reductions(operator.field)):
@@ -137,7 +149,7 @@ class Eigenring:
             except UnluckyPrime:
                 continue
             if len(flat) == r + 1:
-                return Eigenring(operator, [_one(operator)])
+                return Eigenring.scalars(operator)
             lifted = lifter.add(reduction, flat) or []
             basis = [lifted[i : i + r + 1] for i in range(0, len(lifted), r + 1)]
             if basis and all(_is_element(operator, element) for element in basis):
@@ -158,6 +170,21 @@ class Eigenring:
             images = [sum(f * ys[j] for f, ys in zip(numerators, derivatives)) * inverse for j in range(r)]
             matrices.append(matrix(self.operator.field, r, r, [image[i] for i in range(r) for image in images]))
         return MatrixAlgebra(matrices)
+
+    @staticmethod
+    def scalars(operator: Operator) -> Eigenring:
+        """Return the eigenring of an operator that is known to have no other element."""
+        return Eigenring(operator, [_one(operator)])
+
+    def killing(self, factor: Operator) -> list[Any]:
+        """Return a basis of the elements of :attr:`algebra` that kill one solution of a right factor."""
+        operator, t = self.operator, polynomials(self.operator.field).gen()
+        terms, images = 2 * operator.order + factor.degree, []
+        shifted = [t.parent()(c(t + operator.ordinary_point)) for c in factor.coefficients]
+        for y in taylor_basis(operator, terms + factor.order):
+            image = arithmetic.total(c * y.derivative(t, k) if k else c * y for k, c in enumerate(shifted))
+            images.append([image[n] for n in range(terms)])
+        return self.algebra.killing(kernel_vector(matrix(operator.field, images).transpose()))
 
     def basis_from_one(self) -> list[Fraction]:
         """Return a basis whose first element is 1."""

@@ -16,7 +16,6 @@ EXAMPLES::
 from __future__ import annotations
 
 from collections.abc import Sequence
-from dataclasses import dataclass
 
 from flint import fmpz_mat, fmpz_poly, nmod_poly
 from sage.rings.integer import Integer
@@ -76,13 +75,41 @@ def _algebraic(field: Field, residues: Sequence[int], modulus: int, root: int) -
     return values
 
 
-@dataclass
+def _chinese_remainders(primes: Sequence[int], images: Sequence[nmod_poly], modulus: int) -> fmpz_poly:
+    """Return a polynomial with these images, by a product tree; ``modulus`` is the product of the primes."""
+    nodes = [(fmpz_poly([int(c) for c in (f * pow(modulus // p, -1, p)).coeffs()]), p) for p, f in zip(primes, images)]
+    while len(nodes) > 1:
+        checkpoint()
+        merged = [(f * n + g * m, m * n) for (f, m), (g, n) in zip(nodes[::2], nodes[1::2])]
+        nodes = merged + nodes[2 * len(merged) :]
+    return nodes[0][0]
+
+
 class _Images:
-    residues: fmpz_poly  # the coefficients of all the polynomials, end to end
-    modulus: int = 1
-    root: int = 0
-    count: int = 0
-    next_attempt: int = 1
+    """Images of one shape: the coefficients of all the polynomials, end to end."""
+
+    def __init__(self) -> None:
+        self.primes: list[int] = []
+        self.images: list[nmod_poly] = []
+        self.modulus, self.next_attempt = 1, 1
+        self.root = self.probe = 0  # the generator of the field, and a sum of all the coefficients
+
+    def add(self, reduction: Reduction, joined: nmod_poly) -> None:
+        """Record one image."""
+        p = reduction.prime
+        inverse = pow(self.modulus, -1, p)
+        self.root += (reduction.root - self.root) * inverse % p * self.modulus
+        self.probe += (int(joined(1) + 2 * joined(-1)) - self.probe) * inverse % p * self.modulus
+        self.modulus *= p
+        self.primes.append(p)
+        self.images.append(joined)
+
+    def recognise(self, field: Field, residues: Sequence[int]) -> list | None:
+        """Return small numbers with these residues."""
+        if field is not QQ:
+            return _algebraic(field, residues, self.modulus, self.root)
+        fractions = _rational_numerators(residues, self.modulus)
+        return None if fractions is None else [QQ(pair) for pair in fractions]
 
 
 class Lifter:
@@ -94,26 +121,19 @@ class Lifter:
 
     def add(self, reduction: Reduction, image: Sequence[nmod_poly]) -> list[Polynomial] | None:
         """Record one image, and return a candidate if there is a new one."""
-        p, lengths = reduction.prime, tuple(f.length() for f in image)
-        known = self._by_shape.setdefault(lengths, _Images(fmpz_poly()))
-        joined = image[-1]
+        lengths, joined = tuple(f.length() for f in image), image[-1]
         for f in image[-2::-1]:
             joined = joined.left_shift(f.length()) + f
-        inverse = pow(known.modulus, -1, p)
-        correction = (joined - nmod_poly(known.residues, p)) * inverse
-        known.residues += fmpz_poly([int(c) for c in correction.coeffs()]) * known.modulus
-        known.root += (reduction.root - known.root) * inverse % p * known.modulus
-        known.modulus *= p
-        known.count += 1
-        if known.count < known.next_attempt:
+        known = self._by_shape.setdefault(lengths, _Images())
+        known.add(reduction, joined)
+        count = len(known.primes)
+        if count < known.next_attempt:
             return None
-        known.next_attempt = known.count + 1 + known.count // (8 if self._field is QQ else 3)
-        residues = [int(known.residues[i]) for i in reversed(range(sum(lengths)))]
-        if self._field is QQ:
-            fractions = _rational_numerators(residues, known.modulus)
-            values = None if fractions is None else [QQ(pair) for pair in fractions]
-        else:
-            values = _algebraic(self._field, residues, known.modulus, known.root)
+        known.next_attempt = count + 1 + count // (16 if self._field is QQ else 3)
+        if known.recognise(self._field, [known.probe]) is None:
+            return None
+        combined = _chinese_remainders(known.primes, known.images, known.modulus)
+        values = known.recognise(self._field, [int(combined[i]) for i in reversed(range(sum(lengths)))])
         if values is None:
             return None
         return [polynomials(self._field)([values.pop() for _ in range(length)]) for length in lengths]

@@ -64,9 +64,11 @@ def _power(q: Any, n: int) -> Any:
 
 
 def _modular_limit(operator: Operator) -> int:
-    """Bound the number of solutions: they stay independent modulo `p`, where the `p`-curvature kills them."""
+    """Bound the number of solutions: they make a right factor whose `p`-curvature is nilpotent."""
     reductions = islice(p_curvature.small_reductions(operator.field), 12)
-    ranks = lucky(reductions, lambda r: [m.rank() for _, m in islice(p_curvature.values(operator, r), 3)])
+    ranks = lucky(
+        reductions, lambda r: [(m**operator.order).rank() for _, m in islice(p_curvature.values(operator, r), 3)]
+    )
     return operator.order - max((rank for _, found in ranks for rank in found), default=0)
 
 

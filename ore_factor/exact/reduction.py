@@ -13,7 +13,7 @@ from __future__ import annotations
 
 from collections.abc import Iterator, Sequence
 from dataclasses import dataclass
-from functools import cache
+from functools import cache, lru_cache
 from itertools import count
 
 from flint import fmpz, fmpz_poly, nmod_poly
@@ -89,8 +89,13 @@ def _large_prime(index: int) -> int:
     return next(n for n in count(start, -2) if fmpz(n).is_prime())
 
 
+@lru_cache(maxsize=20_000)
+def _first_reduction(field: Field, index: int) -> list[Reduction]:
+    return reductions_at(field, _large_prime(index))[:1]
+
+
 def large_reductions(field: Field, start: int = 0) -> Iterator[Reduction]:
     """Yield, for ever, reductions of ``field`` modulo distinct primes of 62 bits."""
     for index in count(start):
         checkpoint()
-        yield from reductions_at(field, _large_prime(index))[:1]
+        yield from _first_reduction(field, index)

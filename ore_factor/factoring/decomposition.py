@@ -2,16 +2,23 @@
 
 from __future__ import annotations
 
+from collections.abc import Sequence
 from typing import Any
 
 from sage.matrix.constructor import matrix
 
 from ore_factor.errors import InconclusiveError
 from ore_factor.exact.algebras import MatrixAlgebra, evaluate, minimal_polynomial
-from ore_factor.exact.eigenring import Eigenring
+from ore_factor.exact.eigenring import Eigenring, numerator_degree
 from ore_factor.exact.guessing import finish
+from ore_factor.exact.top_series import search_degree, top_series_factor
+from ore_factor.factoring.ladder import search
+from ore_factor.factoring.options import Options
+from ore_factor.factoring.outcomes import Proof
 from ore_factor.operators.fields import FieldMap
 from ore_factor.operators.normal_form import Operator
+
+_LARGE_DEGREE = 5000
 
 
 def _semisimple_quotient(algebra: MatrixAlgebra) -> tuple[MatrixAlgebra, list[Any]]:
@@ -25,22 +32,48 @@ def _semisimple_quotient(algebra: MatrixAlgebra) -> tuple[MatrixAlgebra, list[An
     return MatrixAlgebra([action.transpose() for action in actions]), lifts
 
 
-def _summands(operator: Operator, extend: bool) -> tuple[FieldMap, list[Operator]] | None:
-    """Split into two summands by Fitting's lemma, or return ``None`` if the eigenring is a local ring."""
-    eigenring, inclusion = finish(Eigenring.of(operator)), FieldMap.identity(operator.field)
+def eigenring_of(operator: Operator) -> Eigenring:
+    """Return the eigenring. Where its degree bound is large, a proof of irreducibility may be far cheaper."""
+    if numerator_degree(operator) > _LARGE_DEGREE and isinstance(search(operator, Options.of()), Proof):
+        return Eigenring.scalars(operator)
+    return finish(Eigenring.of(operator))
+
+
+def _not_nilpotent(singular: Sequence[Any], basis: Sequence[Any]) -> Any:
+    """Return a multiple of a singular element that is not nilpotent; there is one unless all lie in the radical."""
+    return next((z for s in singular for b in basis for z in [s * b] if z.trace() != 0), None)
+
+
+def _splitting_element(eigenring: Eigenring, extend: bool) -> tuple[FieldMap, Any] | None:
+    """Return an element that is neither invertible nor nilpotent, or ``None`` if the eigenring is a local ring."""
+    operator, inclusion = eigenring.operator, FieldMap.identity(eigenring.operator.field)
     quotient, lifts = _semisimple_quotient(eigenring.algebra)
     if len(lifts) == 1:
         return None
-    singular = quotient.zero_divisor(thorough=not extend)
-    if singular is None and not extend:
+    singular = quotient.zero_divisor()
+    if singular is None and not quotient.is_commutative:
+        factor = finish(top_series_factor(operator, search_degree(operator)))
+        element = _not_nilpotent(eigenring.killing(factor), lifts) if factor else None
+        if element is not None:
+            return inclusion, element
+    if singular is None and extend:
+        inclusion, singular = quotient.zero_divisor_in_extension()
+    elif singular is None and (singular := quotient.zero_divisor_from_conic(thorough=True)) is None:
         if quotient.is_division_algebra():
             return None
         raise InconclusiveError("the eigenring has a simple algebra of degree 3 or more that no method at hand splits")
-    if singular is None:
-        inclusion, singular = quotient.zero_divisor_in_extension()
     lifts = [b.apply_map(inclusion, inclusion.target) for b in lifts]
     lifted = sum(w * b for w, b in zip(quotient.coordinates(singular, inclusion), lifts))
-    element = next(z for z in (lifted * b for b in lifts) if z.trace() != 0)  # singular, and not nilpotent
+    return inclusion, _not_nilpotent([lifted], lifts)
+
+
+def _summands(operator: Operator, extend: bool) -> tuple[FieldMap, list[Operator]] | None:
+    """Split into two summands by Fitting's lemma, if that is possible."""
+    eigenring = eigenring_of(operator)
+    found = _splitting_element(eigenring, extend)
+    if found is None:
+        return None
+    inclusion, element = found
     f = minimal_polynomial(element)
     k = f.valuation()
     parts = [element**k, evaluate(f.shift(-k), element)]

@@ -46,7 +46,9 @@ def descend(operator: Operator, split: Split, search: Callable[[Operator], Outco
             break
         split = Split(split.inclusion.then(inner.inclusion), inner.factor)
     eigenring = finish(Eigenring.of(operator))
-    element = eigenring.algebra.zero_divisor(thorough=True)
+    element = eigenring.algebra.zero_divisor()
+    if element is None:
+        element = eigenring.algebra.zero_divisor_from_conic(thorough=True)
     if element is not None:
         return Split(identity, finish(eigenring.kernel(element, identity)))
     if inner is None or not eigenring.algebra.is_division_algebra():

@@ -10,11 +10,11 @@ from itertools import count
 from ore_factor.control import logger
 from ore_factor.errors import UnluckyPrime
 from ore_factor.exact import p_curvature
-from ore_factor.exact.eigenring import Eigenring
+from ore_factor.exact.eigenring import TOO_LONG, Eigenring, numerator_degree
 from ore_factor.exact.guessing import Task, finish
 from ore_factor.exact.hyperexponential import first_order_factor
-from ore_factor.exact.top_series import top_series_factor
-from ore_factor.factoring.descent import descend
+from ore_factor.exact.top_series import class_fields, search_degree, top_series_factor
+from ore_factor.factoring.descent import descend, sum_of_conjugates
 from ore_factor.factoring.local_to_global import LocalToGlobal
 from ore_factor.factoring.numerical import hybrid, van_der_hoeven
 from ore_factor.factoring.options import Options
@@ -28,6 +28,8 @@ IRREGULAR_EFFORT = 3e8
 
 
 def _by_eigenring(operator: Operator) -> Task[Outcome]:
+    if numerator_degree(operator) > TOO_LONG:
+        return None
     eigenring = yield from Eigenring.of(operator)
     logger.info("the eigenring has dimension %d", len(eigenring.basis))
     if len(eigenring.basis) == 1:
@@ -35,7 +37,7 @@ def _by_eigenring(operator: Operator) -> Task[Outcome]:
     inclusion, element = FieldMap.identity(operator.field), eigenring.algebra.zero_divisor()
     if element is None:
         if not eigenring.algebra.is_commutative:  # it may be a matrix algebra in disguise
-            if factor := (yield from top_series_factor(operator, 4 * operator.degree + 20)):
+            if factor := (yield from top_series_factor(operator, search_degree(operator))):
                 return Split(inclusion, factor)
         inclusion, element = eigenring.algebra.zero_divisor_in_extension()
     return Split(inclusion, (yield from eigenring.kernel(element, inclusion)))
@@ -50,8 +52,15 @@ def _by_solutions(operator: Operator, dual: bool) -> Task[Outcome]:
 def _by_top_series(operator: Operator, dual: bool) -> Task[Outcome]:
     target = operator.adjoint if dual else operator
     for stage in count():
-        if factor := (yield from top_series_factor(target, (4 + operator.degree) * 4**stage)):
+        degree = (4 + operator.degree) * 4**stage
+        if factor := (yield from top_series_factor(target, degree)):
             return Split.found(operator, factor, dual)
+        for inclusion in class_fields(target):
+            yield 2000.0 * inclusion.degree**2 + 50 * inclusion.degree * operator.order**2 * operator.degree
+            if factor := (yield from top_series_factor(target.map(inclusion), degree)):
+                split = Split.found(operator, factor, dual, inclusion)
+                smaller = sum_of_conjugates(operator, split)
+                return Split.found(operator, smaller, False) if smaller else split
         yield 1000.0 * 16**stage
     raise AssertionError
 

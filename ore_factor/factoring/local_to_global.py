@@ -17,6 +17,7 @@ from itertools import count
 from typing import Any
 
 from ore_factor.control import logger
+from ore_factor.errors import UnluckyPrime
 from ore_factor.exact.degree_bounds import DegreeBounds, degree_bounds
 from ore_factor.exact.expansions import Ansatz, Expansion, Seed
 from ore_factor.exact.guessing import (
@@ -52,6 +53,8 @@ class _Site:
     operator: Operator
     place: Place
     exponents: ExponentClass
+    attempt: int = 0  # each starts at another prime
+    abandoned: bool = False
 
     @property
     def cost(self) -> float:
@@ -67,7 +70,9 @@ class _Site:
 
     def reductions(self, dual: bool) -> Iterator[tuple[Reduction, tuple[Expansion, int, list[list[int]]]]]:
         """Yield the results of :meth:`reduce` at the primes where it works."""
-        return lucky(large_reductions(self.exponents.part.inclusion.target), lambda r: self.reduce(r, dual))
+        return lucky(
+            large_reductions(self.exponents.part.inclusion.target, 50 * self.attempt), lambda r: self.reduce(r, dual)
+        )
 
     @cached_property
     def first(self) -> tuple[Reduction, tuple[Expansion, int, list[list[int]]]]:
@@ -168,7 +173,7 @@ class LocalToGlobal:
         sides = [_Side(site, dual, size if dual == main else 1, self._bounds[dual]) for dual in (False, True)]
         needed = [sides[main]] if alone else sides
         for side in sides:
-            self._schedule.add(self._search(side, needed), 1 if any(side is other for other in needed) else 4)
+            self._schedule.add(self._at_a_lucky_prime(side, needed), 1 if any(side is other for other in needed) else 4)
 
     def _ansatz(self, side: _Side, stage: int) -> tuple[Ansatz, bool]:
         """Return what to try at this stage, and whether it covers every factor."""
@@ -179,8 +184,19 @@ class LocalToGlobal:
         order = min(bounds.order, max(self.orders, default=bounds.order)) if side.proves else self._operator.order - 1
         return Ansatz(order, bound - min(0, order * bounds.weight), bounds.weight), False
 
+    def _at_a_lucky_prime(self, side: _Side, needed: Sequence[_Side]) -> Task[Outcome]:
+        """Search, and start the whole site again at another prime if this one fails."""
+        site = side.site
+        try:
+            return (yield from self._search(side, needed))
+        except UnluckyPrime:
+            if not site.abandoned:
+                site.abandoned = True
+                self._search_at(_Site(site.operator, site.place, site.exponents, site.attempt + 1))
+            return None
+
     def _search(self, side: _Side, needed: Sequence[_Side]) -> Task[Outcome]:
-        site, operator, stretch, reported = side.site, self._operator, 1, False
+        site, operator, stretch, reported = side.site, self._operator, 1 << side.site.attempt, False
         yield site.cost if side.dual else 0
         for stage in count():
             expansion, seeds = side.start
@@ -188,6 +204,8 @@ class LocalToGlobal:
             terms = stretch * terms_for(expansion, side.size, ansatz)
             cost = cost_of(operator, side.size, ansatz, terms)
             yield cost
+            if site.abandoned:
+                return None
             if complete and cost > 5000 and expansion.are_independent(seeds, ansatz, terms):
                 relations = []
             else:
@@ -206,12 +224,14 @@ class LocalToGlobal:
                     return Split.found(operator, lifted, side.dual)
             if relations:
                 stretch *= 2  # they may be an accident of truncation
+                if complete and stretch > 16 << site.attempt:  # or of the prime
+                    raise UnluckyPrime
                 if side.size > 1 and not reported:
                     # If they are true, either the eigenring is not trivial or fewer seeds have a relation too.
                     reported = True
                     self._on_symmetry()
                     fewer = _Side(site, side.dual, side.size - 1, side.bounds, proves=False)
-                    self._schedule.add(self._search(fewer, ()), 2)
+                    self._schedule.add(self._at_a_lucky_prime(fewer, ()), 2)
         raise AssertionError
 
     def _proof(self, sides: Sequence[_Side]) -> Proof:

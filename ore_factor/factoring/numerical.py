@@ -180,6 +180,8 @@ def van_der_hoeven(operator: Operator, options: Options) -> Task[Outcome]:
         for point in points:
             logger.info("%d bits: matrix %d of %d", stage.bits, len(matrices) + 1, len(points))
             yield search.engine.cost(point, stage.bits)
+            if len(matrices) == 1:  # the first matrix has shown how many guard bits it takes
+                search.engine.prepare(points, stage.bits)
             matrices.append(search.engine.matrix(point, stage.bits))
         matrices = matrices or [identity(operator.order)]
         with suppress(PrecisionError):
@@ -190,5 +192,7 @@ def van_der_hoeven(operator: Operator, options: Options) -> Task[Outcome]:
 
 
 def setup_cost(operator: Operator) -> float:
-    """Estimate the microseconds that it takes to isolate the singular points and lay out the loops."""
-    return 3000 + 100 * sum(place.degree for place in operator.places) ** 2
+    """Estimate the microseconds that it takes to lay out the loops, and what large exponents add to any matrix."""
+    largest = max(abs(e) for place in (operator.infinity, *operator.places) for e in place.mean_exponents())
+    exponents = float(min(largest, 10**50) * operator.order) ** 2
+    return 3000 + 100 * sum(place.degree for place in operator.places) ** 2 + 0.02 * exponents

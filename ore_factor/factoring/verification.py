@@ -45,10 +45,12 @@ Certificate = dict[str, Any]
 _DENSE_UNKNOWNS = 500
 #: Burnside's test needs more precision than the finder's; it may double it this many times.
 _DOUBLINGS = 6
+#: No search gets past these sizes, and checking them would exhaust the memory.
+_LARGEST_SMALL_PRIME, _LARGEST_COUNT = 10**5, 10**7
 
 
-def _prime(value: Any) -> int:
-    if type(value) is not int or not 2 <= value < LARGEST_PRIME or not fmpz(value).is_prime():
+def _prime(value: Any, limit: int = LARGEST_PRIME) -> int:
+    if type(value) is not int or not 2 <= value < limit or not fmpz(value).is_prime():
         raise ValueError("not a usable prime")
     return value
 
@@ -74,7 +76,7 @@ def _p_curvature_at(reduced: list[nmod_poly], point: int) -> nmod_mat:
 
 def _p_curvature_facts(operator: Operator, witness: Certificate) -> tuple[set[int], bool]:
     """Return the proper degrees that the witness leaves for a factor, and whether it shows a simple root."""
-    reduction = Reduction(_prime(witness["prime"]), witness["root"])
+    reduction = Reduction(_prime(witness["prime"], _LARGEST_SMALL_PRIME), witness["root"])
     if reduction not in reductions_at(operator.field, reduction.prime) or not is_unramified(operator.field, reduction):
         raise ValueError("not a reduction of the field")
     allowed, simple = set(range(1, operator.order)), False
@@ -112,8 +114,10 @@ def _has_full_rank(expansion: Expansion, seeds: Sequence[Seed], ansatz: Ansatz, 
 
 def _check_class(operator: Operator, certificate: Certificate, exponents: Any, reduction: Reduction) -> bool:
     primal = Expansion.of_class(operator, exponents, reduction)
+    if [int(e) for e in primal.chart.exponent] != certificate["exponent"] or exponents.gap > _LARGEST_COUNT:
+        return False
     power, seeds = primal.leading_logarithms()
-    if [int(e) for e in primal.chart.exponent] != certificate["exponent"] or power != certificate["logarithm"]:
+    if power != certificate["logarithm"]:
         return False
     covered = {}
     for claim in certificate["ranks"]:
@@ -121,7 +125,9 @@ def _check_class(operator: Operator, certificate: Certificate, exponents: Any, r
         expansion = Expansion.of_class(operator, exponents, reduction, dual)
         own_power, own = expansion.leading_logarithms()
         bounds = degree_bounds(operator, dual)
-        if own_power != power or not 1 <= claim["series"] <= len(own) or claim["terms"] < 1:
+        if own_power != power or not 1 <= claim["series"] <= len(own) or not 0 < claim["terms"] < _LARGEST_COUNT:
+            return False
+        if not 0 <= claim["order"] < operator.order or abs(claim["degree"]) > _LARGEST_COUNT:
             return False
         if bounds.leading and (claim["order"] < bounds.order or claim["degree"] < bounds.shifted):
             return False
@@ -149,7 +155,7 @@ def _check_monodromy(operator: Operator, certificate: Certificate) -> bool:
     """By Burnside's theorem, the matrices are irreducible exactly if they generate all matrices."""
     engine = BuiltinEngine(operator, ComplexEmbedding.arbitrary(operator.field))
     points = [engine.loops.points[i] for i in certificate["loops"]]
-    for doubling in range(_DOUBLINGS + 1 if points and certificate["precision"] > 0 else 0):
+    for doubling in range(_DOUBLINGS + 1 if points and 0 < certificate["precision"] < _LARGEST_COUNT else 0):
         bits = certificate["precision"] << doubling
         matrices = [engine.matrix(point, bits) for point in points]
         size = max(0, *(log2(z) for m in matrices for z in m.entries()))

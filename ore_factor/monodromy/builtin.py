@@ -4,8 +4,9 @@ from __future__ import annotations
 
 import contextvars
 import threading
-from collections.abc import Callable, Hashable
+from collections.abc import Callable, Hashable, Sequence
 from concurrent.futures import ThreadPoolExecutor
+from contextlib import suppress
 from functools import partial
 from typing import Any, Union
 
@@ -14,9 +15,10 @@ from sage.rings.rational_field import QQ
 
 from ore_factor.balls.numbers import ComplexEmbedding, identity, solve, to_fmpq, working_precision
 from ore_factor.control import OutOfTime, checkpoint
+from ore_factor.errors import PrecisionError
 from ore_factor.monodromy.engine import Engine
 from ore_factor.monodromy.loops import Point, SingularPoint
-from ore_factor.monodromy.steps import LocalStep, OrdinaryStep, centre_precision, rational_classes, transition
+from ore_factor.monodromy.steps import LocalStep, OrdinaryStep, centre_precision, rational_classes, splits, transition
 from ore_factor.operators.normal_form import Operator
 from ore_factor.operators.places import Place
 
@@ -26,6 +28,8 @@ Wanted = dict[Hashable, Callable[[], Step]]
 #: An expansion at an algebraic point multiplies long numbers by long ones. Past this many bits, eight ordinary
 #: steps with short coefficients are faster.
 _ALGEBRAIC_EXPANSION_BITS = 1500
+#: Below this measure of work, a sum takes less time than handing it to a thread.
+_WORTH_THREADS = 2 * 10**7
 
 
 def _conjugate(z: Point) -> Point:
@@ -34,7 +38,7 @@ def _conjugate(z: Point) -> Point:
 
 def _run(wanted: Wanted, threads: int) -> dict[Hashable, Any]:
     """Prepare, sum and finish the steps. The results do not depend on ``threads``."""
-    if threads == 1:
+    if threads == 1 or not wanted:
         results = {}
         for key, prepare in wanted.items():
             step = prepare()
@@ -73,6 +77,9 @@ class _Continuation:
     def __init__(self, engine: BuiltinEngine, bits: int) -> None:
         self.engine, self.bits = engine, bits
         self._real = engine.operator.field is QQ
+        operator = engine.operator
+        heavy = operator.order * (operator.order + operator.degree) * bits * (bits + 1000) > _WORTH_THREADS
+        self._threads = engine.threads if heavy else 1
         self._steps: dict[Hashable, Any] = {}
         self._approaches: dict[SingularPoint, acb_mat] = {}
 
@@ -99,6 +106,8 @@ class _Continuation:
     def _expands(self, point: SingularPoint) -> bool:
         """Whether to turn around ``point`` by its local basis, rather than along its octagon."""
         exact = self._real and point.place.degree == 1
+        if splits(self.engine.operator, self.bits // 8):  # then even eight ordinary steps are faster
+            return False
         return (exact or self.bits <= _ALGEBRAIC_EXPANSION_BITS) and self.engine.has_local_basis(point.place)
 
     def _centre(self, point: SingularPoint) -> Point | acb:
@@ -130,16 +139,22 @@ class _Continuation:
         keys = [(port, *self._port_key(point, port)) for port in (point.entry, end)]
         return transition(*(self._steps[key].values(port, point.unit, flag) for port, key, flag in keys)) * matrix
 
+    def prepare(self, points: Sequence[SingularPoint]) -> None:
+        """Compute the steps that these loops still need, all in one batch."""
+        wanted = Wanted()
+        for point in points:
+            self._want_arc(point, point.entry + 8, wanted)
+            for node in (node for node in point.ancestry if node not in self._approaches):
+                if node.parent:
+                    self._want_arc(node.parent, node.exit, wanted)
+                self._want_path(self.engine.loops.edges[node], wanted)
+        self._steps.update(_run({k: v for k, v in wanted.items() if k not in self._steps}, self._threads))
+
     def loop(self, point: SingularPoint) -> acb_mat:
         """Return the monodromy of ``point``."""
-        edges, wanted = self.engine.loops.edges, Wanted()
+        self.prepare([point])
+        edges = self.engine.loops.edges
         way = [node for node in point.ancestry if node not in self._approaches]
-        self._want_arc(point, point.entry + 8, wanted)
-        for node in way:
-            if node.parent:
-                self._want_arc(node.parent, node.exit, wanted)
-            self._want_path(edges[node], wanted)
-        self._steps.update(_run({k: v for k, v in wanted.items() if k not in self._steps}, self.engine.threads))
         for node in way:
             start = identity(self.engine.operator.order)
             if node.parent:
@@ -177,9 +192,18 @@ class BuiltinEngine(Engine):
             self._local[place] = rational_classes(place) is not None
         return self._local[place]
 
-    def enclose(self, point: SingularPoint, bits: int) -> acb_mat:
-        """Return an enclosure of the matrix of ``point``, computing with about ``bits`` bits."""
+    def _continuation(self, bits: int) -> _Continuation:
         if self._known is None or self._known.bits != bits:
             self._known = _Continuation(self, bits)
+        return self._known
+
+    def prepare(self, points: Sequence[SingularPoint], bits: int) -> None:
+        """Sum the series of several loops side by side."""
+        working = self.working_bits(bits)
+        with working_precision(working + 16), suppress(PrecisionError):
+            self._continuation(working).prepare(points)
+
+    def enclose(self, point: SingularPoint, bits: int) -> acb_mat:
+        """Return an enclosure of the matrix of ``point``, computing with about ``bits`` bits."""
         with working_precision(ctx.prec + 16):
-            return self._known.loop(point)
+            return self._continuation(bits).loop(point)

@@ -4,6 +4,7 @@ from __future__ import annotations
 
 import math
 from abc import ABC, abstractmethod
+from collections.abc import Sequence
 
 from flint import acb_mat
 
@@ -29,17 +30,24 @@ class Engine(ABC):
     ) -> None:
         self.operator, self.embedding, self.threads = operator, embedding, threads
         self.loops = Loops(operator, embedding, base)
-        self._guard = 24 + 8 * operator.order
+        self._guard = 32 + 16 * operator.order
 
     @abstractmethod
     def enclose(self, point: SingularPoint, bits: int) -> acb_mat:
         """Return an enclosure of the matrix of ``point``, computing with about ``bits`` bits."""
 
+    def prepare(self, points: Sequence[SingularPoint], bits: int) -> None:  # noqa: B027
+        """Announce that these matrices will be asked for. It changes no result."""
+
+    def working_bits(self, bits: int) -> int:
+        """Return the precision that is expected to give ``bits`` correct ones."""
+        return bits + bits // 32 + self._guard
+
     def matrix(self, point: SingularPoint, bits: int) -> acb_mat:
         """Return an enclosure of the matrix of ``point`` whose radii are at most ``2**-bits``."""
         while True:
             checkpoint()
-            working = bits + bits // 32 + self._guard
+            working = self.working_bits(bits)
             try:
                 with working_precision(working):
                     matrix = self.enclose(point, working)

@@ -96,6 +96,7 @@ class SeriesSum:
             [int(c) for c in (fmpz_mat(self._width, order + 1, part) * basis).entries()] if any(part) else part
             for part in (rounded.real, rounded.imaginary)
         )
+        self._recurrence, self._tail = (real, imaginary), tail
         roots, most = list(self.offsets.items()), 8 * (self._scale + bounds.settled + self._width)
         self._arguments = (
             real,

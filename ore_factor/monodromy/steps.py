@@ -11,8 +11,10 @@ from fractions import Fraction
 from math import lcm
 
 from flint import acb, acb_mat, acb_poly, arb, ctx, fmpq, fmpz_poly
+from sage.rings.rational_field import QQ
 
 from ore_factor.balls.numbers import ComplexEmbedding, solve, working_precision
+from ore_factor.monodromy.binary_splitting import SplitSum, crossover_bits
 from ore_factor.monodromy.error_bounds import Majorant
 from ore_factor.monodromy.loops import DIRECTIONS, Point, to_ball
 from ore_factor.monodromy.series import SeriesSum
@@ -55,6 +57,11 @@ def _unscale(rows: Sequence[Sequence[acb]], step: acb) -> acb_mat:
     return acb_mat([[z * scale for z in row] for i, row in enumerate(rows) for scale in [inverse**i]])
 
 
+def splits(operator: Operator, bits: int) -> bool:
+    """Whether ordinary steps use binary splitting, which needs short exact coefficients."""
+    return operator.field is QQ and bits >= crossover_bits(operator.order, operator.degree)
+
+
 class OrdinaryStep:
     """One expansion at the middle of a segment, summed at both ends."""
 
@@ -64,7 +71,8 @@ class OrdinaryStep:
         scaled = _exact_scaled(operator, embedding, middle, self._step)
         polynomials = [p.left_shift(r - k) for k, p in enumerate(scaled)]
         exponents, offsets = [Fraction(n) for n in range(r)], dict.fromkeys(range(r), 1)
-        self.sums = [SeriesSum(polynomials, Majorant.of(polynomials), exponents, Fraction(0), offsets, True, bits)]
+        method = SplitSum if splits(operator, bits) else SeriesSum
+        self.sums = [method(polynomials, Majorant.of(polynomials), exponents, Fraction(0), offsets, True, bits)]
 
     def finish(self) -> tuple[acb_mat, acb_mat]:
         """Return the values of one basis of solutions at the start and at the end."""

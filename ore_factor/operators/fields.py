@@ -74,7 +74,11 @@ def irreducible_factors(f: Polynomial) -> list[tuple[Polynomial, int]]:
     if ring.base_ring() is QQ:
         found = [(ring([int(c) for c in g.coeffs()]), m) for g, m in integer_polynomial(f).factor()[1]]
     else:
-        found = list(f.factor())
+        field = ring.base_ring()
+        factors, multiplicities = to_pari(field.polynomial().list(), "y").nffactor(_relative(f))
+        found = [
+            (ring([field(from_pari(c)(field.gen())) for c in g.Vecrev()]), m) for g, m in zip(factors, multiplicities)
+        ]
     monic = [(g.monic(), int(m)) for g, m in found]
     return sorted(monic, key=lambda pair: (pair[0].degree(), [coordinates(-c) for c in pair[0].list()]))
 
@@ -138,6 +142,11 @@ def to_pari(values: Sequence[Any], name: str) -> Any:
     return pari(list(values)).Polrev(name)
 
 
+def _relative(f: Polynomial) -> Any:
+    """Return a polynomial over a number field for PARI, monic, with ``y`` for the generator."""
+    return to_pari([to_pari(c.list(), "y") for c in f.monic().list()], "x")
+
+
 def from_pari(f: Any) -> Polynomial:
     """Return a PARI polynomial, or residue class, as a polynomial over the rationals."""
     return polynomials(QQ)([QQ(c) for c in f.lift().Vecrev()])
@@ -167,8 +176,7 @@ def adjoin_root(f: Polynomial, simplify: bool = True) -> tuple[FieldMap, Element
     if base is QQ:
         field, root = _absolute_field(f, simplify)
         return FieldMap.from_rationals(field), root
-    relative = to_pari([to_pari(c.list(), "y") for c in f.monic().list()], "x")
-    absolute, old, shift = to_pari(base.polynomial().list(), "y").rnfequation(relative, 1)
+    absolute, old, shift = to_pari(base.polynomial().list(), "y").rnfequation(_relative(f), 1)
     field, primitive = _absolute_field(from_pari(absolute), simplify)
     image = field(from_pari(old)(primitive))
     return FieldMap(base, field, image), primitive - int(shift) * image

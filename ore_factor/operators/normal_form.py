@@ -128,7 +128,7 @@ class Operator:
             return self
         if any(not f.is_zero() for parts in self.components for f in parts[1:]):
             return None
-        return Operator([polynomials(QQ)([int(c) for c in parts[0].coeffs()]) for parts in self.components])
+        return Operator([polynomials(QQ)([QQ(int(c)) for c in parts[0].coeffs()]) for parts in self.components])
 
     def is_divisible_by(self, right: Coefficients) -> bool:
         """Whether ``right`` is a right factor, by exact division."""

@@ -31,6 +31,7 @@ from ore_factor.exact.guessing import lucky
 from ore_factor.exact.reduction import large_reductions
 from ore_factor.factoring import ladder
 from ore_factor.hosts import host_of
+from ore_factor.operators.fields import irreducible_factors
 
 AIRY = Dx**2 - x
 LEGENDRE = gauss(QQ("1/2"), QQ("1/2"), 1)
@@ -252,6 +253,15 @@ def test_long_constant_coefficients_over_a_number_field():
 def test_exponents_that_collide_modulo_the_first_prime():
     prime = next(large_reductions(QQ)).prime
     check(gauss(-7, QQ("1/3"), -4 - QQ((prime, 2))), [1, 1], algorithm="exact")
+
+
+@pytest.mark.parametrize("seed", range(5))
+def test_polynomials_over_a_large_field_factor_as_in_sage(seed):
+    random, field = Random(seed), NumberField(x**5 - x - 1 - seed**2, "a")
+    ring = field["x"]
+    parts = [ring([field([random_rational(random) for _ in range(5)]) for _ in range(n)] + [1]) for n in (1, 2, 3)]
+    f = product([*parts[seed % 3 :], ring(x - 2) ** (seed % 3), ring(x**2 + 1) ** (seed % 2)])
+    assert dict(irreducible_factors(f)) == dict(f.factor())
 
 
 def test_same_input_same_output():

@@ -150,6 +150,9 @@ class LocalToGlobal:
         """Bound the degrees, choose where to expand, and add the searches to the schedule."""
         operator = self._operator
         yield 100 + 25.0 * operator.order * (len(operator.places) + 1)
+        for place in operator.places:
+            if place.degree > 1 and not (place.is_regular and place.common_indicial.degree() == operator.order):
+                yield 3000 + operator.order**2 * place.degree**2 * (operator.height + 100) / 50  # a number field
         self._bounds = [degree_bounds(operator, dual) for dual in (False, True)]
         for dual, bounds in enumerate(self._bounds):
             if not bounds.leading:

@@ -19,9 +19,10 @@ from __future__ import annotations
 from collections.abc import Sequence
 from dataclasses import dataclass
 from functools import cached_property, lru_cache
+from math import lcm
 from typing import Any
 
-from flint import fmpz_poly
+from flint import fmpz, fmpz_poly, nmod_poly
 from sage.libs.pari import pari
 from sage.matrix.constructor import matrix
 from sage.modules.free_module_element import vector
@@ -29,10 +30,13 @@ from sage.rings.number_field.number_field import NumberField
 from sage.rings.polynomial.polynomial_ring_constructor import PolynomialRing
 from sage.rings.rational_field import QQ
 
-from ore_factor.operators.arithmetic import Polynomial
+from ore_factor.operators.arithmetic import Polynomial, content
 
 Field = Any
 Element = Any
+
+#: Up to this degree, PARI factors over a field faster than we can look for a shortcut.
+_SMALL_FIELD = 3
 
 
 @lru_cache(maxsize=64)
@@ -66,6 +70,39 @@ def integer_polynomial(f: Polynomial) -> fmpz_poly:
     return fmpz_poly([int(c) for c in f.numerator().list()])
 
 
+def _stays_irreducible(f: Polynomial) -> bool:
+    """Try to prove a monic polynomial over a number field irreducible, by its factors modulo small primes."""
+    rows, defining = [c.list() for c in f.list()], integer_polynomial(f.base_ring().polynomial())
+    scale = lcm(*(int(q.denominator()) for row in rows for q in row))
+    integral = [fmpz_poly([int(q * scale) for q in row]) for row in rows]
+    possible = (1 << int(f.degree())) - 2  # bit k is set while a factor may have degree k
+    for p in (p for p in range(101, 400) if fmpz(p).is_prime() and scale % p):
+        for root in (root for root, multiplicity in nmod_poly(defining, p).roots() if multiplicity == 1):
+            degrees = 1
+            for g, multiplicity in nmod_poly([nmod_poly(c, p)(root) for c in integral], p).factor()[1]:
+                for _ in range(multiplicity):
+                    degrees |= degrees << g.degree()
+            possible &= degrees
+            if not possible:
+                return True
+    return False
+
+
+def _factors_over_number_field(f: Polynomial) -> list[tuple[Polynomial, int]]:
+    """PARI is slow in large fields, so spare it the rational factors and the polynomials that have no others."""
+    ring, field, found = f.parent(), f.base_ring(), []
+    if field.degree() > _SMALL_FIELD:
+        rational = content([polynomials(QQ)(list(column)) for column in zip(*(c.list() for c in f.list()))]).monic()
+        if 0 < rational.degree() < f.degree() and not any(g.degree() > 1 for g, _ in irreducible_factors(rational)):
+            found, f = [(ring(g), m) for g, m in irreducible_factors(rational)], f // ring(rational)
+        if f.degree() == 1 or _stays_irreducible(f.monic()):
+            return [*found, (f, 1)]
+    factors, multiplicities = to_pari(field.polynomial().list(), "y").nffactor(_relative(f))
+    return found + [
+        (ring([field(from_pari(c)(field.gen())) for c in g.Vecrev()]), m) for g, m in zip(factors, multiplicities)
+    ]
+
+
 def irreducible_factors(f: Polynomial) -> list[tuple[Polynomial, int]]:
     """Return the monic irreducible factors and their multiplicities, in a fixed order."""
     ring = f.parent()
@@ -74,11 +111,7 @@ def irreducible_factors(f: Polynomial) -> list[tuple[Polynomial, int]]:
     if ring.base_ring() is QQ:
         found = [(ring([int(c) for c in g.coeffs()]), m) for g, m in integer_polynomial(f).factor()[1]]
     else:
-        field = ring.base_ring()
-        factors, multiplicities = to_pari(field.polynomial().list(), "y").nffactor(_relative(f))
-        found = [
-            (ring([field(from_pari(c)(field.gen())) for c in g.Vecrev()]), m) for g, m in zip(factors, multiplicities)
-        ]
+        found = _factors_over_number_field(f)
     monic = [(g.monic(), int(m)) for g, m in found]
     return sorted(monic, key=lambda pair: (pair[0].degree(), [coordinates(-c) for c in pair[0].list()]))
 

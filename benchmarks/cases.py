@@ -1,0 +1,91 @@
+"""The operators to time: those of a corpus if it is there, else seeded random ones."""
+
+from __future__ import annotations
+
+import json
+import re
+import sys
+from dataclasses import dataclass
+from random import Random
+from typing import Any
+
+from sage.rings.rational_field import QQ
+
+from benchmarks.harness import Settings
+from ore_factor.hosts import host_of
+from tests import families
+
+_TERM = re.compile(r"\(([^()]*)\)(\*Dx(?:\^(\d+))?)?")
+_MONOMIAL = re.compile(r"([+-]?)(\d*)\*?(x(?:\^(\d+))?)?")
+
+
+@dataclass(frozen=True)
+class Case:
+    """An operator with integer coefficients, and what the corpus says of it."""
+
+    name: str
+    coefficients: list[Any]
+    fuchsian: bool = True
+    orders: list[int] | None = None
+    recorded: float | None = None  # seconds of ore_algebra
+    is_generated: bool = False
+
+    @staticmethod
+    def of(name: str, operator: Any) -> Case:
+        """Wrap an operator of ours."""
+        return Case(name, host_of(operator).normal_form.coefficients, operator.is_fuchsian(), is_generated=True)
+
+    def operator(self, library: Any) -> Any:
+        """Return the operator in a ring of ore_factor or ore_algebra."""
+        return library.DifferentialOperators(QQ, "x")[0](self.coefficients)
+
+
+def _read(text: str) -> list[Any]:
+    """Read ``(polynomial)*Dx^k + ...``."""
+    coefficients = {}
+    for polynomial, has_derivation, order in _TERM.findall(text):
+        terms = [t for t in _MONOMIAL.findall(polynomial.replace(" ", "")) if t[1] or t[2]]
+        values = {int(power or bool(has_x)): QQ(int(sign + (digits or "1"))) for sign, digits, has_x, power in terms}
+        coefficients[int(order or bool(has_derivation))] = QQ["x"](values)
+    return [coefficients.get(k, QQ["x"].zero()) for k in range(max(coefficients) + 1)]
+
+
+def random_product(order: int, points: int, seed: int = 0) -> Any:
+    """Return a product of two random Fuchsian operators, as in section 7 of Chyzak, Goyer and Mezzarobba."""
+    random, places = Random(seed), range(points)
+    return families.product([families.random_fuchsian(random, order // 2, places, seed % 2) for _ in range(2)])
+
+
+def _generated() -> list[Case]:
+    cases = []
+    for order in (2, 4, 6):
+        for points in (2, 3, 4):
+            irreducible = families.random_fuchsian(Random(order), order, range(points))
+            cases.append(Case.of(f"random-r{order}-s{points}", irreducible))
+            cases.append(Case.of(f"product-r{order}-s{points}", random_product(order, points, points)))
+    airy = families.Dx**2 - families.x
+    return cases + [Case.of(f"airy-sym{n}", families.symmetric_power(airy, n)) for n in (1, 2, 3)]
+
+
+def collections(settings: Settings) -> dict[str, list[Case]]:
+    """Return the cases of each corpus file, or else generated ones."""
+    if hasattr(sys, "set_int_max_str_digits"):
+        sys.set_int_max_str_digits(0)
+    found = {}
+    for name in ("published", "hard", "random"):
+        path = settings.corpus / f"{name}.jsonl"
+        if path.exists():
+            lines = map(json.loads, path.read_text(encoding="utf-8").splitlines())
+            found[name] = [
+                Case(c["name"], _read(c["operator"]), c["fuchsian"], c["orders"], c.get("ore_algebra_seconds"))
+                for c in lines
+            ]
+    found = found or {"generated": _generated()}
+    return {name: [c for c in cases if re.search(settings.only, c.name)] for name, cases in found.items()}
+
+
+def warm_up(library: Any, **options: Any) -> None:
+    """Load what the first call loads: for rational factors, for monodromy, and for a number field."""
+    _, x, Dx = library.DifferentialOperators(QQ, "x")
+    for operator in (4 * x * (1 - x) * Dx**2 + (4 - 8 * x) * Dx - 1, x**2 * Dx**2 + x * Dx - 11):
+        operator.factor(**options)

@@ -7,6 +7,7 @@ SAGE ?=
 PYTHON ?= python3
 PYTEST_ARGS ?=
 DOCTEST_ARGS ?=
+INSTALLS ?=
 
 ifeq ($(strip $(SAGE)),)
 PY := .venv/bin/python
@@ -20,7 +21,7 @@ TEST_SETUP := test-deps
 LINT_SETUP := lint-deps
 endif
 
-.PHONY: help venv build run test pytest doctest lint clean run-deps test-deps lint-deps
+.PHONY: help venv build run test test-install pytest doctest lint clean run-deps test-deps lint-deps
 .NOTPARALLEL:
 
 help:
@@ -28,6 +29,7 @@ help:
 	@echo "make test      make pytest, then make doctest"
 	@echo "make pytest    the tests in tests/; PYTEST_ARGS='-k NAME' selects some"
 	@echo "make doctest   the Sage doctests; DOCTEST_ARGS='FILE ...' selects some"
+	@echo "make test-install  each way to install, in a temporary folder; INSTALLS='wheel sdist' selects some"
 	@echo "make lint      ruff and mypy"
 	@echo "make build     compile the kernels in place"
 	@echo "make venv      create .venv, with the passagemath wheels and this checkout"
@@ -63,6 +65,9 @@ pytest: build $(TEST_SETUP)
 
 doctest: build
 	$(PY) -m sage_package.doctests $(DOCTEST_ARGS)
+
+test-install:
+	$(PYTHON) -m sage_package.installs --sage "$(or $(strip $(SAGE)),sage)" $(INSTALLS)
 
 lint: $(LINT_SETUP)
 	$(PY) -m ruff check .

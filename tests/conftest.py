@@ -12,9 +12,16 @@ from ore_factor import compiled
 KERNELS = ("monodromy._series", "exact._modular")
 
 
-@pytest.fixture(params=["builtin"])
+@pytest.fixture(params=["builtin", "ore_algebra"])
 def engine(request):
     """The name of a monodromy engine."""
+    if request.param == "ore_algebra":
+        try:
+            importlib.import_module("ore_algebra")
+        except Exception as error:
+            pytest.skip(f"ore_algebra does not import: {error}")
+        if getattr(request.node, "callspec", None) and request.node.callspec.params.get("kernels") == "twin":
+            pytest.skip("this engine does not use the series kernel")
     return request.param
 
 

@@ -14,14 +14,14 @@ from contextlib import contextmanager
 from functools import cache, cached_property
 from typing import Any
 
-from flint import acb, acb_mat, arb, ctx
+from flint import acb, acb_mat, arb, ctx, fmpq
 from sage.rings.complex_arb import ComplexBallField
 from sage.rings.number_field.number_field import NumberField, QuadraticField
 from sage.rings.polynomial.polynomial_ring_constructor import PolynomialRing
 from sage.rings.rational_field import QQ
 from sage.rings.real_arb import RealBallField
 
-from ore_factor.balls.numbers import ComplexEmbedding, identity, solve, working_precision
+from ore_factor.balls.numbers import ComplexEmbedding, identity, solve, to_fmpq, working_precision
 from ore_factor.bridge.loading import diagnosis, load
 from ore_factor.control import checkpoint
 from ore_factor.errors import PrecisionError
@@ -36,6 +36,9 @@ _ADVICE = 'Use engine="builtin", which works without it.'
 
 #: The precisions of its error bounds, to try in turn.
 _BOUND_BITS = (53, 212, 848)
+
+#: It lays out paths at 53 bits. Singular points that agree to this many bits are first moved next to 0.
+_CLUSTER_BITS = 20
 
 
 def _exact(z: Point) -> Any:
@@ -98,6 +101,7 @@ class OreAlgebraEngine(Engine):
         super().__init__(operator, embedding, base, threads)
         self._bits = 0
         self._segments: dict[tuple[Point, Point], acb_mat] = {}
+        self._translates: dict[SingularPoint, Any] = {}
 
     @cached_property
     def _theirs(self) -> Any:
@@ -114,13 +118,30 @@ class OreAlgebraEngine(Engine):
         operator = load("ore_algebra").OreAlgebra(ring, "Dx")(coefficients)
         return load("analytic.differential_operator").DifferentialOperator(operator)
 
-    def _transition(self, start: Any, end: Any) -> acb_mat:
-        """Continue along one segment. Short calls leave room for checkpoints where no alarm can ring."""
-        bounds, accuracy = load("analytic.bounds"), RealBallField(53)(1) >> self._bits
+    def _frame(self, z: Point) -> tuple[Any, Point]:
+        """Return the operator to use near ``z``, and the point that is the origin of its variable."""
+        point = min(self.loops.points, key=lambda p: (p.centre[0] - z[0]) ** 2 + (p.centre[1] - z[1]) ** 2)
+        if point.unit * 2**_CLUSTER_BITS > max(map(abs, point.centre)):
+            return self._theirs, (fmpq(0), fmpq(0))
+        if point not in self._translates:
+            shifted = self._theirs.shift(load("analytic.path").Point(_exact(point.centre), self._theirs))
+            # A plain copy, which locates its singular points anew.
+            plain = shifted.parent()(shifted.list())
+            self._translates[point] = load("analytic.differential_operator").DifferentialOperator(plain)
+        return self._translates[point], point.centre
+
+    def _transition(self, start: Point, end: Point) -> acb_mat:
+        """Continue along one segment. Short calls can be shared between loops, and leave room for checkpoints."""
+        # Its accuracy is absolute, and the entries scale with powers of the length of the segment.
+        length = max(abs(a - b) for a, b in zip(start, end))
+        extra = (self.operator.order - 1) * abs(length.p.bit_length() - length.q.bit_length())
+        bounds, accuracy = load("analytic.bounds"), RealBallField(53)(1) >> (self._bits + extra)
         with _delegating():
+            operator, origin = self._frame(end)
+            path = [_exact((z[0] - origin[0], z[1] - origin[1])) for z in (start, end)]
             for bits in _BOUND_BITS:
                 try:
-                    matrix = self._theirs.numerical_transition_matrix([start, end], accuracy, bounds_prec=bits)
+                    matrix = operator.numerical_transition_matrix(path, accuracy, bounds_prec=bits)
                     break
                 except (bounds.BoundPrecisionError, bounds.BadBound):
                     if bits == _BOUND_BITS[-1]:
@@ -132,7 +153,7 @@ class OreAlgebraEngine(Engine):
         for a, b in zip(path, path[1:]):
             if (a, b) not in self._segments:
                 mirror = self._segments.get(((a[0], -a[1]), (b[0], -b[1]))) if self.operator.field is QQ else None
-                self._segments[a, b] = self._transition(_exact(a), _exact(b)) if mirror is None else mirror.conjugate()
+                self._segments[a, b] = self._transition(a, b) if mirror is None else mirror.conjugate()
             matrix = self._segments[a, b] * matrix
         return matrix
 
@@ -148,7 +169,7 @@ class OreAlgebraEngine(Engine):
         with _delegating():
             # Any branch of the local basis will do: the formal monodromy is the same on all of them.
             formal = load("analytic.monodromy").formal_monodromy(self._theirs, centre, ComplexBallField(ctx.prec))
-        basis = solve(approach, self._transition(centre, _exact(point.port(point.entry))))
+        basis = solve(approach, self._transition((to_fmpq(centre), fmpq(0)), point.port(point.entry)))
         return basis * solve(basis.transpose(), _balls(formal).transpose()).transpose()
 
     def enclose(self, point: SingularPoint, bits: int) -> acb_mat:

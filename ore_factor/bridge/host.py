@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+from contextlib import suppress
 from typing import Any
 
 from ore_algebra import OreAlgebra
@@ -51,7 +52,13 @@ class OreAlgebraHost(Host):
         x = base.gen()
         generator: tuple[Any, ...] = (self.names[1], {}, {x: x if self.is_euler else base.one()})
         # Its check refuses QQbar, over which the arithmetic works all the same.
-        return OreAlgebra(base, generator, check_base_ring=False, element_class=self.ring._operator_class)
+        ring = OreAlgebra(base, generator, check_base_ring=False, element_class=self.ring._operator_class)
+        if base.has_coerce_map_from(self.ring.base_ring()) and not self.ring.delta() == ring.delta():
+            # ore_algebra compares derivations by applying each to the other's variable, which fails over some towers
+            # of fields. It would then find no coercion, and the product of the factors would not equal the operator.
+            with suppress(AssertionError):  # registered by an earlier call
+                ring.register_coercion(self.ring)
+        return ring
 
     def _element(self, ring: Any, coefficients: list[Any]) -> Any:
         if getattr(self.operator, "_wraps_results", False):

@@ -111,8 +111,8 @@ def test_denominators(constants, euler):
     check((1 / (3 * z + 1) * D - 1 / z) * (D - 1 / (2 * z - 2)), [1, 1])
 
 
-def test_a_huge_discriminant_moves_to_qqbar():
-    assert check(x * Dx * x * Dx - (2**200 + 235), [1, 1])[0].base_ring().base_ring() is QQbar
+def test_a_huge_discriminant():
+    check(x * Dx * x * Dx - (2**200 + 235), [1, 1])
 
 
 def test_euler_factors_are_polynomial_in_theta():

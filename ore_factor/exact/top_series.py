@@ -8,8 +8,7 @@ EXAMPLES::
 
     sage: from ore_factor.exact.guessing import finish
     sage: from ore_factor.exact.top_series import top_series_factor
-    sage: from ore_factor.operators.fields import FieldMap, adjoin_root
-from ore_factor.operators.normal_form import Operator
+    sage: from ore_factor.operators.normal_form import Operator
     sage: x = QQ["x"].gen()
     sage: finish(top_series_factor(Operator([0*x, (1 - 10^12)*x^0, x]), int(4)))
     Operator([0, 1])

@@ -98,6 +98,10 @@ class OperatorElement(OrePolynomial_generic_dense):
             total, f = total + plain * f, f.derivative()
         return total
 
+    def _mul_(self, other: Any) -> Any:
+        # Sage's product swallows an interrupt, and goes on with wrong coefficients.
+        return self.parent()(arithmetic.multiply(self.list(), other.list()))
+
     def __truediv__(self, other: Any) -> Any:
         """Multiply on the right by the inverse of a rational function."""
         divisor = self.parent()(other)

@@ -110,5 +110,5 @@ def run(settings: Settings) -> Iterator[str]:
     yield table(title, ("bits", "ours", "both", "our mean, s", "speed-up", "least"), rows)
     gains = ratios(long_runs)
     if gains:
-        yield f"On the {len(gains)} runs above one second, two threads are {geometric_mean(gains):.2f} times as fast as one."
+        yield f"On {len(gains)} runs above a second, two threads are {geometric_mean(gains):.2f} times as fast as one."
     yield _crossover(settings)

@@ -11,6 +11,7 @@ from __future__ import annotations
 from collections.abc import Callable, Iterator, Sequence
 from contextlib import suppress
 from dataclasses import dataclass
+from fractions import Fraction
 from functools import partial
 from itertools import count
 from random import Random
@@ -194,5 +195,5 @@ def van_der_hoeven(operator: Operator, options: Options) -> Task[Outcome]:
 def setup_cost(operator: Operator) -> float:
     """Estimate the microseconds that it takes to lay out the loops, and what large exponents add to any matrix."""
     largest = max(abs(e) for place in (operator.infinity, *operator.places) for e in place.mean_exponents())
-    exponents = float(min(largest, 10**50) * operator.order) ** 2
+    exponents = (float(min(largest, Fraction(10**50))) * operator.order) ** 2
     return 3000 + 100 * sum(place.degree for place in operator.places) ** 2 + 0.02 * exponents

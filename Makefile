@@ -21,7 +21,7 @@ TEST_SETUP := test-deps
 LINT_SETUP := lint-deps
 endif
 
-.PHONY: help venv build run test test-install pytest doctest lint clean run-deps test-deps lint-deps
+.PHONY: help venv build run test test-install benchmark pytest doctest lint clean run-deps test-deps lint-deps
 .NOTPARALLEL:
 
 help:
@@ -30,6 +30,7 @@ help:
 	@echo "make pytest    the tests in tests/; PYTEST_ARGS='-k NAME' selects some"
 	@echo "make doctest   the Sage doctests; DOCTEST_ARGS='FILE ...' selects some"
 	@echo "make test-install  each way to install, in a temporary folder; INSTALLS='wheel sdist' selects some"
+	@echo "make benchmark  time us beside our peers; BENCHMARK_ARGS=--help lists the options"
 	@echo "make lint      ruff and mypy"
 	@echo "make build     compile the kernels in place"
 	@echo "make venv      create .venv, with the passagemath wheels and this checkout"
@@ -47,7 +48,7 @@ run-deps:
 	$(PY) -m sage_package.requirements "python-flint>=0.7" "setuptools>=64"
 
 test-deps:
-	$(PY) -m sage_package.requirements pytest
+	$(PY) -m sage_package.requirements pytest matplotlib
 
 lint-deps:
 	$(PY) -m sage_package.requirements ruff mypy
@@ -69,9 +70,12 @@ doctest: build
 test-install:
 	$(PYTHON) -m sage_package.installs --sage "$(or $(strip $(SAGE)),sage)" $(INSTALLS)
 
+benchmark: build $(TEST_SETUP)
+	$(PY) -m benchmarks $(BENCHMARK_ARGS)
+
 lint: $(LINT_SETUP)
 	$(PY) -m ruff check .
-	$(PY) -m mypy ore_factor sage_package
+	$(PY) -m mypy ore_factor sage_package benchmarks
 
 clean:
 	rm -rf build dist *.egg-info .mypy_cache .pytest_cache .ruff_cache

@@ -12,6 +12,7 @@ from sage.rings.number_field.number_field import NumberField
 from sage.rings.polynomial.polynomial_ring_constructor import PolynomialRing
 from sage.rings.qqbar import AA, QQbar
 from sage.rings.rational_field import QQ
+from sage.rings.real_lazy import CLF
 from sage.rings.real_mpfi import RealIntervalField
 
 from ore_factor.balls.numbers import ComplexEmbedding, dyadic, working_precision
@@ -83,12 +84,14 @@ class ResultField:
             if constants.is_closed:
                 return ResultField(external if value.parent() is AA else QQbar, value)
             if target.degree() > 2 or target.polynomial().discriminant().height().nbits() <= _QUADRATIC_BITS:
-                field = NumberField(target.polynomial(), name, embedding=value, check=False)
-                result = ResultField(field, field.gen())
-                if external is QQ or (
-                    field.has_coerce_map_from(external) and field(constants.generator) == result(inclusion.image)
-                ):
-                    return result
+                # Sage finds a coercion only between embeddings of one kind, and its own fields have lazy ones.
+                for embedding in (value, CLF(value)):
+                    field = NumberField(target.polynomial(), name, embedding=embedding, check=False)
+                    result = ResultField(field, field.gen())
+                    if external is QQ or (
+                        field.has_coerce_map_from(external) and field(constants.generator) == result(inclusion.image)
+                    ):
+                        return result
         own = ResultField(external, constants.generator)
         lower = inclusion.coordinates_on(target.gen())(-(target.gen() ** inclusion.degree))
         field = external.extension(PolynomialRing(external, "x")([*map(own, lower), 1]), name)

@@ -21,7 +21,8 @@ from families import (
     theta,
     x,
 )
-from sage.rings.number_field.number_field import NumberField, QuadraticField
+from sage.rings.number_field.number_field import CyclotomicField, NumberField, QuadraticField
+from sage.rings.qqbar import QQbar
 from sage.rings.rational_field import QQ
 
 from ore_factor import DifferentialOperators, InconclusiveError
@@ -262,6 +263,17 @@ def test_polynomials_over_a_large_field_factor_as_in_sage(seed):
     parts = [ring([field([random_rational(random) for _ in range(5)]) for _ in range(n)] + [1]) for n in (1, 2, 3)]
     f = product([*parts[seed % 3 :], ring(x - 2) ** (seed % 3), ring(x**2 + 1) ** (seed % 2)])
     assert dict(irreducible_factors(f)) == dict(f.factor())
+
+
+@pytest.mark.parametrize("field", [QuadraticField(-1), CyclotomicField(3), QuadraticField(2)])
+def test_an_embedded_field_grows_to_an_embedded_one(field):
+    result = check(DifferentialOperators(field)[2] ** 2 - 7 * field.gen(), [1, 1])
+    assert result.field.is_absolute() and QQbar(result.field(field.gen())) == QQbar(field.gen())
+    assert len(result.factors[0].monodromy_matrices()) == 0
+
+
+def test_the_simplest_of_many_factors_comes_first():
+    assert (2 * theta - 1).lclm(2 * theta - 5).right_factor() in (2 * theta - 1, 2 * theta - 5)
 
 
 def test_same_input_same_output():

@@ -158,7 +158,7 @@ class LocalToGlobal:
             if not bounds.leading:
                 return Proof("exponents", {"adjoint": bool(dual)})
         sites = self._sites()
-        rational = yield from self._best([s for s in sites if s.exponents.field_degree == 1], operator.order)
+        rational = yield from self._best([s for s in sites if s.exponents.field_degree == 1], operator.order + 1)
         if rational is None:
             place = operator.place(polynomials(operator.field).gen() - operator.ordinary_point)
             rational = _Site(operator, place, place.classes[0])

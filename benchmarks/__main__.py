@@ -6,7 +6,7 @@ import argparse
 import importlib
 from pathlib import Path
 
-SUITES = ("factoring", "monodromy", "scaling", "fricas")
+SUITES = ("factoring", "monodromy", "scaling", "fricas", "curves")
 
 
 def main() -> None:

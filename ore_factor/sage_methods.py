@@ -7,7 +7,7 @@ from typing import Any
 from sage.rings.qqbar import AA, QQbar
 from sage.rings.rational_field import QQ
 
-from ore_factor import api, monodromy_api, solutions_api
+from ore_factor import api, monodromy_api, solutions_api, system_api
 from ore_factor.operators.constants import constant_field
 from ore_factor.operators.ring import OperatorElement, OperatorRing
 
@@ -22,6 +22,7 @@ class DifferentialOperator(OperatorElement):
     rational_solutions = solutions_api.rational_solutions
     eigenring = solutions_api.eigenring
     lclm_decomposition = solutions_api.lclm_decomposition
+    companion_system = system_api.companion_system
     monodromy_matrices = monodromy_api.monodromy_matrices
 
 

@@ -55,7 +55,7 @@ def _echelon(functions: Iterable[Any]) -> list[Any]:
     return [basis[n] for n in sorted(basis)]
 
 
-def _power(q: Any, n: int) -> Any:
+def power(q: Any, n: int) -> Any:
     """Return `q^n`, unless it would take gigabytes."""
     is_variable = q.degree() == 1 and q[0] == 0
     if n > _TOO_LONG or (not is_variable and n * n * q.degree() > 1000 * _TOO_LONG):
@@ -97,6 +97,6 @@ def rational_solutions(operator: Operator) -> list[Any]:
         if solutions:
             exponents_taken = (int(factor.weight) // place.degree for place, factor in zip(places, chosen))
             powers = list(zip((place.polynomial for place in places), exponents_taken))[1:]
-            above, below = (prod(_power(q, s * e) for q, e in powers if s * e > 0) for s in (1, -1))
+            above, below = (prod(power(q, s * e) for q, e in powers if s * e > 0) for s in (1, -1))
             found += [(chosen, functions(f * above, below)) for f in solutions]
     return _echelon(f for _, f in found)

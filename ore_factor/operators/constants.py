@@ -24,7 +24,7 @@ from sage.rings.qqbar import AA, QQbar, number_field_elements_from_algebraics
 from sage.rings.rational_field import QQ
 
 from ore_factor.operators.arithmetic import Polynomial
-from ore_factor.operators.fields import Element, Field, adjoin_root, polynomials
+from ore_factor.operators.fields import Element, Field, adjoin_root, irreducible_factors, polynomials
 
 
 def constant_field(ring: Any) -> Field:
@@ -105,6 +105,26 @@ class Constants:
             return QQbar(self.generator)
         except (TypeError, ValueError):  # a p-adic embedding
             return None
+
+    def to_complex(self, f: Polynomial) -> Polynomial:
+        """Map a polynomial over our field to ``QQbar``."""
+        generator = self.complex_generator()
+        if generator is None:
+            raise ValueError(f"{self.external} has no complex embedding: give it one with embedding=...")
+        return QQbar["x"]([c if c.parent() is QQ else c.polynomial()(generator) for c in f.list()])
+
+    def complex_roots(self, f: Polynomial) -> list[Any]:
+        """Return the roots of a polynomial over our field or ``QQbar``, sorted, with multiplicity."""
+        if f.base_ring() is QQbar:
+            return sorted(z for z, m in f.roots() for _ in range(m))
+        roots: list[Any] = []
+        for g, m in irreducible_factors(f):
+            if all(c in QQ for c in g.list()):
+                g = polynomials(QQ)([QQ(c) for c in g.list()])
+                roots += ([-g[0]] if g.degree() == 1 else g.roots(QQbar, multiplicities=False)) * m
+            else:
+                roots += self.to_complex(g).roots(multiplicities=False) * m
+        return sorted(roots, key=QQbar)
 
 
 def read_coefficients(coefficients: Sequence[Any], base: Any) -> tuple[Constants, list[Polynomial], Polynomial]:

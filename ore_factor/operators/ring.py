@@ -18,7 +18,6 @@ from sage.structure.element import Expression, parent
 from ore_factor.operators import arithmetic
 from ore_factor.operators.arithmetic import Polynomial
 from ore_factor.operators.constants import Constants, read_coefficients
-from ore_factor.operators.fields import irreducible_factors
 from ore_factor.operators.normal_form import Operator
 
 
@@ -30,22 +29,6 @@ def _is_exact(value: Any) -> bool:
     if isinstance(value, Expression):
         return _is_exact(value.pyobject()) if value.is_numeric() else all(map(_is_exact, value.operands()))
     return not hasattr(ring, "is_exact") or bool(ring.is_exact())
-
-
-def _to_complex(constants: Constants, f: Polynomial) -> Polynomial:
-    """Map a polynomial over our field to ``QQbar``."""
-    generator = constants.complex_generator()
-    if generator is None:
-        raise ValueError(f"{constants.external} has no complex embedding: give it one with embedding=...")
-    return QQbar["x"]([c if c.parent() is QQ else c.polynomial()(generator) for c in f.list()])
-
-
-def _complex_roots(constants: Constants, f: Polynomial) -> list[Any]:
-    """Return the roots of an irreducible polynomial, as rational numbers where they are."""
-    if all(c in QQ for c in f.list()):
-        f = QQ["x"]([QQ(c) for c in f.list()])
-        return [-f[0] / f[1]] if f.degree() == 1 else f.roots(QQbar, multiplicities=False)
-    return _to_complex(constants, f).roots(multiplicities=False)
 
 
 class OperatorElement(OrePolynomial_generic_dense):
@@ -219,7 +202,7 @@ class OperatorElement(OrePolynomial_generic_dense):
             [-1.414213562373095?, 0, 1.414213562373095?]
         """
         constants, operator = self._normal_form()
-        return sorted((z for place in operator.places for z in _complex_roots(constants, place.polynomial)), key=QQbar)
+        return sorted((z for place in operator.places for z in constants.complex_roots(place.polynomial)), key=QQbar)
 
     def _indicial(self, point: Any) -> tuple[Constants, Polynomial]:
         """Return the indicial polynomial over our field, or over ``QQbar`` if it depends on the point."""
@@ -233,11 +216,11 @@ class OperatorElement(OrePolynomial_generic_dense):
             return constants, operator.place(x - constants(point)).indicial
         point = QQbar(point)
         for place in operator.places:
-            if _to_complex(constants, place.polynomial)(point) == 0:
+            if constants.to_complex(place.polynomial)(point) == 0:
                 if place.indicial.base_ring() is operator.field:
                     return constants, place.indicial
                 components = enumerate(place.indicial_components)
-                return constants, arithmetic.total(_to_complex(constants, f) * point**i for i, f in components).monic()
+                return constants, arithmetic.total(constants.to_complex(f) * point**i for i, f in components).monic()
         return constants, operator.place(x - operator.ordinary_point).indicial
 
     def indicial_polynomial(self, point: Any) -> Any:
@@ -280,9 +263,7 @@ class OperatorElement(OrePolynomial_generic_dense):
         if point is None:
             return super().exponents()
         constants, f = self._indicial(point)
-        if f.base_ring() is QQbar:
-            return sorted(z for z, m in f.roots() for _ in range(m))
-        return sorted((z for g, m in irreducible_factors(f) for z in _complex_roots(constants, g) * m), key=QQbar)
+        return constants.complex_roots(f)
 
 
 class OperatorRing(OrePolynomialRing):

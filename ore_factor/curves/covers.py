@@ -1,0 +1,205 @@
+r"""
+A curve as a cover of the `x`-line: its differential system, its ramification and its components.
+
+EXAMPLES::
+
+    sage: from ore_factor.curves.covers import Cover
+    sage: x = QQ["x"].gen()
+    sage: elliptic = Cover([x - x^3, 0*x, x^0])
+    sage: elliptic.ramification
+    [(x + 1, [2]), (x, [2]), (x - 1, [2]), (None, [2])]
+    sage: elliptic.genera()
+    [1]
+"""
+
+from __future__ import annotations
+
+from collections import Counter
+from collections.abc import Sequence
+from dataclasses import dataclass
+from functools import cached_property
+from itertools import count
+from typing import Any
+
+from sage.matrix.constructor import matrix
+from sage.modules.free_module_element import vector
+
+from ore_factor.control import checkpoint
+from ore_factor.exact.algebras import minimal_polynomial
+from ore_factor.operators import arithmetic
+from ore_factor.operators.arithmetic import Coefficients, Polynomial
+from ore_factor.operators.fields import Element, FieldMap, irreducible_factors, polynomials
+from ore_factor.operators.normal_form import small_integers
+from ore_factor.systems import polynomial_matrices as matrices
+from ore_factor.systems.local_exponents import rational_roots, residue_polynomial
+from ore_factor.systems.pole_reduction import reduce_poles
+from ore_factor.systems.polynomial_matrices import Rows
+from ore_factor.systems.rational_solutions import polynomial_solutions
+from ore_factor.systems.system import System
+
+
+def _multiples(element: Sequence[Any], monic: Sequence[Any]) -> Rows:
+    """Return the coordinates of `z^k` times an element, modulo a monic polynomial in `z` of degree `n`, for `k < n`."""
+    size, zero = len(monic) - 1, monic[-1] * 0
+    rows = [[*element, *[zero] * (size - len(element))]]
+    for _ in range(size - 1):
+        rows.append([f - rows[-1][-1] * c for f, c in zip([zero, *rows[-1][:-1]], monic)])
+    return rows
+
+
+def _power_sums(monic: Sequence[Element], number: int) -> list[Element]:
+    """Return the sums of the powers 0, 1, ... of the roots, by Newton's identities."""
+    n = len(monic) - 1
+    sums = [monic[-1] * n]
+    for k in range(1, number):
+        known = sum(monic[n - i] * sums[k - i] for i in range(1, min(k, n + 1)))
+        sums.append(-known - (k * monic[n - k] if k <= n else 0))
+    return sums
+
+
+def _from_power_sums(sums: Sequence[Polynomial], n: int) -> list[Polynomial]:
+    """Undo :func:`_power_sums`, for ``n`` roots."""
+    descending = [sums[0] ** 0]
+    for k in range(1, n + 1):
+        descending.append(-sum(c * sums[k - i] for i, c in enumerate(descending)) / k)
+    return descending[::-1]
+
+
+def _indices(exponents: Sequence[Element]) -> list[int]:
+    """A place of ramification index `e` has the exponents `0, 1/e, ..., (e - 1)/e` modulo the integers."""
+    left, indices = Counter(e - e.floor() for e in exponents), []
+    while left:
+        index = max(e.denominator() for e in left)
+        left -= Counter(k / index for k in range(index))
+        indices.append(int(index))
+    return indices
+
+
+@dataclass(frozen=True)
+class Constant:
+    """A constant function, with its value modulo the fibre over the base point, and its minimal polynomial."""
+
+    value: Polynomial
+    polynomial: Polynomial
+
+
+class Cover:
+    """
+    The curve with these coefficients of the powers of `y`. They have no common factor, and there are two or more.
+
+    The work is done on `z = a y`, where `a` is the leading coefficient, which has a monic polynomial.
+    """
+
+    def __init__(self, coefficients: Coefficients) -> None:
+        self.coefficients, self.sheets = list(coefficients), len(coefficients) - 1
+        *lower, self._leading = coefficients
+        self._monic = [c * self._leading ** (self.sheets - 1 - k) for k, c in enumerate(lower)] + [self._leading**0]
+        self.field = self._leading.base_ring()
+
+    @cached_property
+    def _slope(self) -> tuple[list[Polynomial], Polynomial]:
+        """The coordinates of `dz/dx` over the discriminant, and that up to its sign."""
+        by_z = _multiples([k * c for k, c in enumerate(self._monic)][1:], self._monic)
+        try:
+            column, discriminant = matrices.solve(
+                matrices.transpose(by_z), [[-c.derivative()] for c in self._monic[:-1]]
+            )
+        except ZeroDivisionError:
+            raise ValueError("the polynomial of a curve must be squarefree") from None
+        return [f for (f,) in column], discriminant
+
+    @cached_property
+    def _system(self) -> System:
+        """The system of `1, z, z^2, ...`."""
+        (slope,), denominator = matrices.cancel([self._slope[0]], self._slope[1])
+        rows = _multiples(slope, self._monic)
+        return System.of([[k * f for f in rows[k - 1]] for k in range(self.sheets)], denominator)
+
+    def check(self) -> None:
+        """Raise ``ValueError`` unless the polynomial is squarefree."""
+        self._slope  # noqa: B018
+
+    def system(self) -> System:
+        """Return the system of `1, y, y^2, ...`."""
+        gauge = matrices.scalar(self._leading, self.sheets)
+        for k in range(self.sheets):
+            gauge[k][k] = self._leading**k
+        return self._system.gauge(gauge, self._leading**0)
+
+    @staticmethod
+    def _ramification_at(system: System, q: Polynomial) -> list[int]:
+        return _indices(rational_roots(residue_polynomial(reduce_poles(system, q)[0], q)[2]))
+
+    @cached_property
+    def ramification(self) -> list[tuple[Polynomial, list[int]]]:
+        """The branch points, as irreducible polynomials or ``None`` for infinity, with the indices above each root."""
+        found = []
+        for q, multiplicity in irreducible_factors(self._slope[1]):
+            checkpoint()
+            simple = [2] + [1] * (self.sheets - 2)  # at a simple root of the discriminant
+            found.append((q, simple if multiplicity == 1 else self._ramification_at(self._system, q)))
+        found.append((None, self._ramification_at(self._system.at_infinity(), self._system.ring.gen())))
+        return [(q, indices) for q, indices in found if indices[0] > 1]
+
+    @cached_property
+    def _traces(self) -> Rows:
+        """
+        A basis of the vectors `(Tr(c z^k))_k`, where `c` is constant on each component.
+
+        They are the rational solutions of the system. As `z` is integral, they are polynomials of bounded degree.
+        """
+        n = self.sheets
+        degree = max((n - 1) * int(c.degree()) // (n - k) for k, c in enumerate(self._monic[:-1]))
+        return polynomial_solutions(self._system, max(0, degree))
+
+    @property
+    def number_of_components(self) -> int:
+        """The number of irreducible components over the algebraic closure."""
+        return len(self._traces)
+
+    @cached_property
+    def _base(self) -> Element:
+        return self.field(next(n for n in small_integers() if self._slope[1](n) != 0))
+
+    @cached_property
+    def _fibre(self) -> Polynomial:
+        return polynomials(self.field)([c(self._base) for c in self._monic])
+
+    @cached_property
+    def separating_constant(self) -> Constant:
+        """A constant that has another value on each component."""
+        fibre, ring = self._fibre, self._fibre.parent()
+        inverse = fibre.derivative().inverse_mod(fibre)
+        values = [
+            sum(f(self._base) * fibre.shift(-k - 1) for k, f in enumerate(row)) * inverse % fibre
+            for row in self._traces
+        ]
+        for n in count():
+            value = sum(n**i * c for i, c in enumerate(values))
+            f = minimal_polynomial(matrix(self.field, _multiples(ring(value).list(), fibre.list())))
+            if f.degree() == len(values):
+                return Constant(ring(value), f)
+        raise AssertionError
+
+    def factor_where(self, condition: Polynomial, inclusion: FieldMap) -> list[Polynomial]:
+        """Return the factor that gathers the components on which the separating constant is a root of ``condition``."""
+        convert, n = inclusion.polynomial, self.sheets
+        fibre = convert(self._fibre)
+        part = fibre.gcd(fibre.parent()(condition(convert(self.separating_constant.value)))).monic()
+        if part.degree() == n:
+            return [convert(c) for c in self.coefficients]
+        table = matrix(inclusion.target, [[inclusion(f(self._base)) for f in row] for row in self._traces])
+        weights = table.solve_left(vector(inclusion.target, _power_sums(part.list(), n)))
+        sums = [sum(w * convert(f) for w, f in zip(weights, column)) for column in zip(*self._traces)]
+        monic = _from_power_sums(sums, int(part.degree()))
+        return arithmetic.primitive([c * convert(self._leading) ** k for k, c in enumerate(monic)])
+
+    def genera(self) -> list[int]:
+        """Return the genus of each component, by Hurwitz' formula on each set of conjugate ones."""
+        factors = [] if self.number_of_components == 1 else irreducible_factors(self.separating_constant.polynomial)
+        if len(factors) > 1:
+            identity = FieldMap.identity(self.field)
+            return [g for f, _ in factors for g in Cover(self.factor_where(f, identity)).genera()]
+        degree = sum((1 if q is None else int(q.degree())) * (self.sheets - len(e)) for q, e in self.ramification)
+        m = self.number_of_components
+        return [1 + (degree - 2 * self.sheets) // (2 * m)] * m

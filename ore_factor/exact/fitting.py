@@ -1,0 +1,62 @@
+"""Splitting a module into a direct sum by an element of its algebra of endomorphisms (Fitting's lemma)."""
+
+from __future__ import annotations
+
+from collections.abc import Callable, Sequence
+
+from sage.matrix.constructor import matrix
+
+from ore_factor.errors import InconclusiveError
+from ore_factor.exact.algebras import Matrix, MatrixAlgebra, evaluate, minimal_polynomial
+from ore_factor.operators.fields import FieldMap
+
+
+def _semisimple_quotient(algebra: MatrixAlgebra) -> tuple[MatrixAlgebra, list[Matrix]]:
+    """Return the algebra modulo its radical, acting on itself, and a preimage of each element of its basis."""
+    if not algebra.radical:
+        return algebra, algebra.basis
+    everything, skip = [*algebra.radical, *algebra.basis], len(algebra.radical)
+    ordered = MatrixAlgebra([everything[i] for i in matrix([b.list() for b in everything]).pivot_rows()])
+    lifts, identity = ordered.basis[skip:], FieldMap.identity(algebra.field)
+    actions = [matrix(algebra.field, [ordered.coordinates(a * b, identity)[skip:] for b in lifts]) for a in lifts]
+    return MatrixAlgebra([action.transpose() for action in actions]), lifts
+
+
+def _not_nilpotent(singular: Sequence[Matrix], basis: Sequence[Matrix]) -> Matrix:
+    """Return a multiple of a singular element that is not nilpotent; there is one unless all lie in the radical."""
+    return next((z for s in singular for b in basis for z in [s * b] if z.trace() != 0), None)
+
+
+def splitting_element(
+    algebra: MatrixAlgebra, extend: bool, suggest: Callable[[], list[Matrix]] = list
+) -> tuple[FieldMap, Matrix] | None:
+    """
+    Return an element that is neither invertible nor nilpotent, or ``None`` if the algebra is a local ring.
+
+    ``suggest`` is asked for singular elements before any conic is solved.
+    """
+    inclusion = FieldMap.identity(algebra.field)
+    quotient, lifts = _semisimple_quotient(algebra)
+    if len(lifts) == 1:
+        return None
+    singular = quotient.zero_divisor()
+    if singular is None and not quotient.is_commutative:
+        element = _not_nilpotent(suggest(), lifts)
+        if element is not None:
+            return inclusion, element
+    if singular is None and extend:
+        inclusion, singular = quotient.zero_divisor_in_extension()
+    elif singular is None and (singular := quotient.zero_divisor_from_conic(thorough=True)) is None:
+        if quotient.is_division_algebra():
+            return None
+        raise InconclusiveError("the eigenring has a simple algebra of degree 3 or more that no method at hand splits")
+    lifts = [b.apply_map(inclusion, inclusion.target) for b in lifts]
+    lifted = sum(w * b for w, b in zip(quotient.coordinates(singular, inclusion), lifts))
+    return inclusion, _not_nilpotent([lifted], lifts)
+
+
+def fitting_parts(element: Matrix) -> list[Matrix]:
+    """Return two polynomials in a splitting element. The kernel of each is the image of the other."""
+    f = minimal_polynomial(element)
+    k = f.valuation()
+    return [element**k, evaluate(f.shift(-k), element)]

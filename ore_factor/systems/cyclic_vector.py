@@ -1,0 +1,72 @@
+r"""
+Between systems and operators.
+
+EXAMPLES::
+
+    sage: from ore_factor.systems.cyclic_vector import uncouple
+    sage: from ore_factor.systems.system import System
+    sage: x = QQ["x"].gen()
+    sage: uncouple(System.of([[0*x, x^0], [x, 0*x]], x^0))
+    (Operator([-x, 0, 1]), [[1, 0], [0, 1]], 1)
+"""
+
+from __future__ import annotations
+
+from collections.abc import Iterator, Sequence
+from itertools import count
+from random import Random
+
+from ore_factor.operators import arithmetic
+from ore_factor.operators.arithmetic import Coefficients, Polynomial
+from ore_factor.operators.normal_form import Operator
+from ore_factor.systems import polynomial_matrices as matrices
+from ore_factor.systems.polynomial_matrices import Rows
+from ore_factor.systems.system import System, value_at
+
+
+def companion(coefficients: Coefficients) -> System:
+    """Return the system of `(y, y', ...)`."""
+    *lower, leading = coefficients
+    return System.of([*matrices.scalar(leading, len(lower))[1:], [-c for c in lower]], leading)
+
+
+def _candidates(system: System) -> Iterator[list[Polynomial]]:
+    """Yield the unknowns, then combinations of rising degree. Almost all those of degree `n - 1` are cyclic."""
+    yield from matrices.scalar(system.ring.one(), system.size)
+    random = Random(0)
+    for attempt in count():
+        length, height = min(system.size, 1 + attempt // 3), 2 + attempt
+        yield [system.ring([random.randint(-height, height) for _ in range(length)]) for _ in range(system.size)]
+
+
+def uncouple(system: System) -> tuple[Operator, Rows, Polynomial]:
+    """Return the operator of a cyclic vector `y`, and as a fraction the matrix `T` with `(y, y', ...) = T Y`."""
+    d, size = system.denominator, system.size
+    for start in _candidates(system):
+        rows = [start]  # the k-th derivative is rows[k] / d^k
+        for k in range(size):
+            (product,) = matrices.multiply(rows[-1:], system.numerators)
+            rows.append([g + d * f.derivative() - k * d.derivative() * f for f, g in zip(rows[-1], product)])
+        # A zero at this one point only costs a candidate.
+        if value_at(rows[:-1], d**0, system.field(1009)).rank() == size:
+            break
+    weights, determinant = matrices.solve(matrices.transpose(rows[:-1]), matrices.transpose(rows[-1:]))
+    operator = Operator([-w * d**k for k, (w,) in enumerate(weights)] + [determinant * d**size])
+    scaled = [[f * d ** (size - 1 - k) for f in row] for k, row in enumerate(rows[:-1])]
+    return (operator, *matrices.cancel(scaled, d ** (size - 1)))
+
+
+def flag_of(factors: Sequence[Coefficients]) -> list[list[Polynomial]]:
+    """
+    For `L = ... L_2 L_1` with rational coefficients, return the rows that give, from `(y, y', ...)`, the unknowns
+    `y, y', ..., L_1 y, (L_1 y)', ...` in which the companion system is block triangular.
+    """
+    size = sum(len(factor) - 1 for factor in factors)
+    rows, right = [], [factors[-1][-1] ** 0]
+    for factor in reversed(factors):
+        row = right
+        for _ in factor[1:]:
+            rows.append(row + [row[0] * 0] * (size - len(row)))
+            row = arithmetic.differentiate(row)
+        right = arithmetic.multiply(factor, right)
+    return rows

@@ -1,0 +1,105 @@
+r"""
+The reduction of Bronstein and Trager: a gauge to a system whose denominator is normal.
+
+The unknowns span a lattice. A *round* enlarges it, for each row whose denominator `d` is not normal, by that row
+times the normal part of `d`. No polynomial is factored. A regular system of size `n` needs at most `n - 1` rounds,
+so what is left after them is irregular; see ``docs/proofs.rst``.
+
+EXAMPLES::
+
+    sage: from ore_factor.systems.pole_reduction import reduce_poles
+    sage: from ore_factor.systems.system import System
+    sage: x = QQ["x"].gen()
+    sage: reduce_poles(System.of([[0*x, x^0], [0*x, 0*x]], x^3))
+    (System(numerators=[[0, 1], [0, -2]], denominator=x, slope=None), [[1, 0], [0, x^2]])
+"""
+
+from __future__ import annotations
+
+from ore_factor.control import checkpoint
+from ore_factor.operators.arithmetic import Polynomial, content, valuation
+from ore_factor.systems import polynomial_matrices as matrices
+from ore_factor.systems.polynomial_matrices import Rows
+from ore_factor.systems.system import System
+
+
+class IrregularSingularity(ValueError):
+    """The system is irregular at the roots of ``polynomial``, and at no other point that was reduced."""
+
+    def __init__(self, polynomial: Polynomial) -> None:
+        super().__init__(f"irregular at the roots of {polynomial}")
+        self.polynomial = polynomial
+
+
+def _excess(system: System, f: Polynomial) -> Polynomial:
+    """Return `f` divided by its normal part."""
+    squarefree = f // f.gcd(f.derivative())
+    return (f // (squarefree // squarefree.gcd(system.derive(squarefree)))).monic()
+
+
+def _extend(basis: Rows, row: list[Polynomial], modulus: Polynomial) -> None:
+    """Add a row to a triangular basis of a module that contains ``modulus`` times everything: iteration (2)."""
+    for i, old in enumerate(basis):
+        checkpoint()
+        if not row[i]:
+            continue
+        quotient, rest = row[i].quo_rem(old[i])
+        if rest:
+            common, u, v = old[i].xgcd(row[i])
+            basis[i] = [common if j == i else (u * f + v * g) % modulus for j, (f, g) in enumerate(zip(old, row))]
+            a, quotient = old[i] // common, row[i] // common
+            row = [a * g for g in row]
+        row = [(g - quotient * f) % modulus for f, g in zip(old, row)]
+
+
+def _hermite(basis: Rows) -> Rows:
+    """Make the diagonal of an upper triangular basis monic, and reduce the entries above it."""
+    basis = [[f * (1 / row[i].leading_coefficient()) for f in row] for i, row in enumerate(basis)]
+    for i in reversed(range(len(basis))):
+        for j in range(i + 1, len(basis)):
+            quotient = basis[i][j] // basis[j][j]
+            if quotient:
+                basis[i] = [f - quotient * g for f, g in zip(basis[i], basis[j])]
+    return basis
+
+
+def _divide(numerator: Polynomial, triangular: Rows) -> Rows:
+    """Return ``numerator`` times the inverse of an upper triangular matrix, when that is polynomial."""
+    size = len(triangular)
+    result = matrices.scalar(numerator, size)
+    for i, row in enumerate(result):
+        for j in range(i, size):
+            row[j] = (row[j] - sum(row[k] * triangular[k][j] for k in range(i, j) if row[k])) // triangular[j][j]
+    return result
+
+
+def _round(system: System, excess: Polynomial) -> tuple[System, Rows]:
+    """Return the system after one round, and the gauge of that round."""
+    basis = matrices.scalar(excess, system.size)
+    for row in system.numerators:
+        # Up to a unit at each root of `excess`, this is the row of the matrix times its normal denominator.
+        common = content([excess, *row])
+        if common.degree() < excess.degree():
+            _extend(basis, [f % excess for f in row], excess)
+    basis = _hermite(basis)
+    gauge = _divide(excess, basis)
+    return system.gauge(gauge, excess**0, inverse=(basis, excess)), gauge
+
+
+def reduce_poles(system: System, at: Polynomial = None) -> tuple[System, Rows]:
+    """
+    Return a system with a normal denominator, and the upper triangular polynomial gauge that leads to it.
+
+    With ``at``, only the poles at the roots of that irreducible polynomial are reduced, and no other is made.
+    """
+    total = matrices.scalar(system.ring.one(), system.size)
+    for rounds_left in reversed(range(system.size)):
+        denominator = system.denominator if at is None else at ** valuation(system.denominator, at)[0]
+        excess = _excess(system, denominator)
+        if excess.degree() == 0:
+            break
+        if not rounds_left:
+            raise IrregularSingularity(excess // excess.gcd(excess.derivative()))
+        system, gauge = _round(system, excess)
+        total = matrices.multiply(total, gauge)
+    return system, total

@@ -1,0 +1,98 @@
+r"""
+Matrices of polynomials, as lists of rows. They skip zeros, and take no gcd until the caller asks.
+
+EXAMPLES::
+
+    sage: from ore_factor.systems.polynomial_matrices import solve
+    sage: x = QQ["x"].gen()
+    sage: solve([[x, x^0], [0*x, x]], [[x^0], [x^0]])
+    ([[x - 1], [x]], x^2)
+"""
+
+from __future__ import annotations
+
+from collections.abc import Callable, Sequence
+from typing import Any
+
+from ore_factor.control import checkpoint
+from ore_factor.operators.arithmetic import Polynomial, content
+
+Rows = list[list[Polynomial]]
+
+
+def scalar(value: Polynomial, size: int) -> Rows:
+    """Return a multiple of the identity."""
+    zero = value * 0
+    return [[value if i == j else zero for j in range(size)] for i in range(size)]
+
+
+def apply(function: Callable[[Any], Any], rows: Sequence[Sequence[Any]]) -> Rows:
+    """Apply a function to each entry."""
+    return [[function(f) for f in row] for row in rows]
+
+
+def transpose(rows: Sequence[Sequence[Any]]) -> Rows:
+    """Return the transpose."""
+    return [list(column) for column in zip(*rows)]
+
+
+def multiply(left: Rows, right: Rows) -> Rows:
+    """Return the product."""
+    sparse, result = [[(j, g) for j, g in enumerate(row) if g] for row in right], []
+    for row in left:
+        checkpoint()
+        total = [row[0] * 0] * len(right[0])
+        for f, entries in zip(row, sparse):
+            for j, g in entries if f else ():
+                total[j] = total[j] + f * g
+        result.append(total)
+    return result
+
+
+def cancel(rows: Rows, denominator: Polynomial) -> tuple[Rows, Polynomial]:
+    """Put a fraction in lowest terms, with a monic denominator."""
+    common = content([denominator, *(f for row in rows for f in row)]).monic()
+    common *= denominator.leading_coefficient()
+    return (rows, denominator) if common == 1 else (apply(lambda f: f // common, rows), denominator // common)
+
+
+def over_common_denominator(rows: Sequence[Sequence[Any]], ring: Any) -> tuple[Rows, Polynomial]:
+    """Write rational functions as polynomials of ``ring`` over one monic polynomial."""
+    common = ring.one()
+    for denominator in {f.denominator() for row in rows for f in row if f}:
+        common = common.lcm(denominator)
+    common = common.monic()
+    return apply(lambda f: f.numerator() * (common // f.denominator()) if f else ring.zero(), rows), common
+
+
+def solve(left: Rows, right: Rows) -> tuple[Rows, Polynomial]:
+    """Return `X` and `d` with ``left`` `X = d` ``right``, by Bareiss' elimination; ``left`` must be invertible."""
+    size, work = len(left), [a + b for a, b in zip(left, right)]
+    previous = left[0][0] ** 0
+    for k in range(size):
+        usable = [i for i in range(k, size) if work[i][k]]
+        if not usable:
+            raise ZeroDivisionError("the matrix is singular")
+        chosen = min(usable, key=lambda i: work[i][k].degree())
+        work[k], work[chosen] = work[chosen], work[k]
+        pivot_row, pivot = work[k], work[k][k]
+        for i in (i for i in range(size) if i != k):
+            checkpoint()
+            row, c = work[i], work[i][k]
+            if c:
+                row[k + 1 :] = [(pivot * f - c * g) // previous for f, g in zip(row[k + 1 :], pivot_row[k + 1 :])]
+            elif pivot != previous:
+                row[k + 1 :] = [pivot * f // previous if f else f for f in row[k + 1 :]]
+        previous = pivot
+    return [row[size:] for row in work], previous
+
+
+def triangular_groups(rows: Rows) -> list[list[int]]:
+    """Return the finest groups of indices, in an order in which the zeros make the matrix block upper triangular."""
+    reach = [{i, *(j for j, f in enumerate(row) if f)} for i, row in enumerate(rows)]
+    for k in range(len(rows)):
+        reach = [seen | reach[k] if k in seen else seen for seen in reach]
+    groups: dict[frozenset[int], list[int]] = {}
+    for i in sorted(range(len(rows)), key=lambda i: -len(reach[i])):
+        groups.setdefault(frozenset(reach[i]), []).append(i)
+    return list(groups.values())

@@ -1,0 +1,128 @@
+r"""
+All the rational solutions of a system, with no cyclic vector.
+
+Local exponents bound the denominator and the degree. The polynomials are found modulo primes, from the series of
+a fundamental matrix, then lifted and checked.
+
+EXAMPLES::
+
+    sage: from ore_factor.systems.rational_solutions import rational_solutions
+    sage: from ore_factor.systems.system import System
+    sage: x = QQ["x"].gen()
+    sage: rational_solutions(System.of([[-x^0, x^0], [0*x, x]], x))
+    ([[1, 0]], x)
+"""
+
+from __future__ import annotations
+
+from collections.abc import Sequence
+from math import lcm
+from typing import Any
+
+from flint import fmpz_mat, nmod_mat, nmod_poly
+
+from ore_factor.control import checkpoint
+from ore_factor.errors import InconclusiveError, UnluckyPrime
+from ore_factor.exact.guessing import lucky
+from ore_factor.exact.lifting import Lifter
+from ore_factor.exact.polynomial_solutions import null_space
+from ore_factor.exact.rational_solutions import power
+from ore_factor.exact.reduction import Reduction, large_reductions
+from ore_factor.operators.arithmetic import Polynomial
+from ore_factor.operators.fields import coordinates, irreducible_factors
+from ore_factor.operators.normal_form import integer_components
+from ore_factor.systems import polynomial_matrices as matrices
+from ore_factor.systems.local_exponents import integer_exponents
+from ore_factor.systems.polynomial_matrices import Rows
+from ore_factor.systems.system import System
+
+#: A fundamental matrix with more coefficients than this would take gigabytes.
+_TOO_LARGE = 10**8
+
+
+class _Recurrence:
+    """The system around its ordinary point, as integer matrices for each power of `t` and of the field's generator."""
+
+    def __init__(self, system: System) -> None:
+        self._system, size = system, system.size
+        line = system.ring.gen() + system.ordinary_point
+        entries = [system.ring(f(line)) if f else f for row in (*system.numerators, [system.denominator]) for f in row]
+        scale = lcm(*(int(q.denominator()) for f in entries if f for c in f.list() for q in coordinates(c)))
+        *parts, self._denominator = integer_components([f * scale for f in entries])
+        self.width = max(f.degree() for f in entries) + 1
+        self._matrices = [
+            [fmpz_mat(size, size, [part[i][j] for part in parts]) for i in range(len(self._denominator))]
+            for j in range(self.width)
+        ]
+
+    def _reduce(self, components: Sequence[fmpz_mat], reduction: Reduction) -> nmod_mat:
+        value = nmod_mat(components[-1], reduction.prime)
+        for component in components[-2::-1]:
+            value = value * reduction.root + nmod_mat(component, reduction.prime)
+        return value
+
+    def solutions(self, degree: int, reduction: Reduction) -> list[nmod_poly]:
+        """Return the entries of a basis of the polynomial solutions modulo a prime, end to end."""
+        p, size, d = reduction.prime, self._system.size, reduction.components(self._denominator)
+        if d[0] == 0:
+            raise UnluckyPrime
+        table = [self._reduce(components, reduction) for components in self._matrices]
+        terms = [nmod_mat(matrices.scalar(1, size), p)]
+        for n in range(degree + self.width):
+            checkpoint()
+            total = table[0] * terms[n]
+            for j in range(1, min(n + 1, self.width)):
+                total += table[j] * terms[n - j] - terms[n + 1 - j] * (d[j] * (n + 1 - j))
+            terms.append(total * (1 / (d[0] * (n + 1))))
+        starts = terms[0]
+        for term in terms[degree + 1 :]:  # a series that vanishes on this window ends
+            kernel = null_space((term * starts).tolist(), p)
+            if not kernel:
+                return []
+            starts *= nmod_mat(kernel, p).transpose()
+        starts = starts.transpose().rref()[0].transpose()
+        back = nmod_poly([-reduction(self._system.ordinary_point), 1], p)
+        columns = zip(*((term * starts).transpose().entries() for term in terms[: degree + 1]))
+        return [nmod_poly(list(column), p).compose(back) for column in columns]
+
+
+def polynomial_solutions(system: System, degree: int) -> Rows:
+    """
+    Return a basis of the solutions of degree at most ``degree``, one in each row.
+
+    It is complete: each is checked, and there are as many as modulo a prime.
+    """
+    if degree * system.size**2 > _TOO_LARGE:
+        raise InconclusiveError(f"a rational solution may have a numerator of degree {degree}: too large to decide")
+    recurrence, lifter, size = _Recurrence(system), Lifter(system.field), system.size
+    for reduction, flat in lucky(large_reductions(system.field), lambda r: recurrence.solutions(degree, r)):
+        if not flat:
+            break
+        lifted = lifter.add(reduction, flat) or []
+        basis = [lifted[i : i + size] for i in range(0, len(lifted), size)]
+        if basis and system.is_solution(matrices.transpose(basis)):
+            return basis
+    return []
+
+
+def rational_solutions(system: System) -> tuple[Rows, Polynomial]:
+    """Return the numerators of a basis of the solutions, one in each row, and their common denominator."""
+    one, x, d = system.ring.one(), system.ring.gen(), system.denominator
+    least: list[tuple[Any, int]] = []
+    for q in [None, *(q for q, _ in irreducible_factors(d))]:
+        exponents = integer_exponents(system.at_infinity(), x) if q is None else integer_exponents(system, q)
+        if not exponents:
+            return [], one
+        least.append((q, min(exponents)))
+    (_, at_infinity), *finite = least
+    degree = -at_infinity - sum(int(q.degree()) * e for q, e in finite)
+    if degree < 0:
+        return [], one
+    basis = polynomial_solutions(
+        system.shifted(-sum((e * q.derivative() * (d // q) for q, e in finite), 0 * d), d), degree
+    )
+    above, below = one, one
+    for q, e in finite if basis else ():
+        above, below = (above * power(q, e), below) if e >= 0 else (above, below * power(q, -e))
+    scales = [above * (1 / next(f for f in row if f).leading_coefficient()) for row in basis]
+    return matrices.cancel([[scale * f for f in row] for scale, row in zip(scales, basis)], below)

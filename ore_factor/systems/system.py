@@ -1,0 +1,132 @@
+"""The form in which the algorithms see a system."""
+
+from __future__ import annotations
+
+from collections.abc import Sequence
+from dataclasses import dataclass, replace
+from functools import cached_property
+from typing import Any
+
+from sage.matrix.constructor import matrix
+from sage.rings.fraction_field import FractionField_generic
+
+from ore_factor.operators.arithmetic import Polynomial
+from ore_factor.operators.fields import Element, FieldMap
+from ore_factor.operators.normal_form import small_integers
+from ore_factor.systems import polynomial_matrices as matrices
+from ore_factor.systems.polynomial_matrices import Rows
+
+
+@dataclass(frozen=True)
+class System:
+    r"""
+    `DY = AY`, where `A` is ``numerators`` over the monic ``denominator``, in lowest terms.
+
+    `D` is `d/dx` if ``slope`` is ``None``. Otherwise it sends the variable to the polynomial ``slope``, and
+    differentiates the coefficients too if they are rational functions.
+
+    EXAMPLES::
+
+        sage: from ore_factor.systems.system import System
+        sage: x = QQ["x"].gen()
+        sage: System.of([[x^0]], x).gauge([[x^3]], x^0)
+        System(numerators=[[-2]], denominator=x, slope=None)
+    """
+
+    numerators: Rows
+    denominator: Polynomial
+    slope: Polynomial = None
+
+    @staticmethod
+    def of(numerators: Rows, denominator: Polynomial, slope: Polynomial = None) -> System:
+        """Cancel common factors first."""
+        return System(*matrices.cancel(numerators, denominator), slope)
+
+    @property
+    def size(self) -> int:
+        """The number of unknowns."""
+        return len(self.numerators)
+
+    @property
+    def ring(self) -> Any:
+        """The polynomials."""
+        return self.denominator.parent()
+
+    @property
+    def field(self) -> Any:
+        """Their coefficients."""
+        return self.denominator.base_ring()
+
+    @cached_property
+    def ordinary_point(self) -> Element:
+        """A small integer that is no pole."""
+        return self.field(next(n for n in small_integers() if self.denominator(n) != 0))
+
+    def derive(self, f: Polynomial) -> Polynomial:
+        """Apply `D`."""
+        if self.slope is None:
+            return f.derivative()
+        inner = [c.derivative() for c in f.list()] if isinstance(self.field, FractionField_generic) else []
+        return f.derivative() * self.slope + self.ring(inner)
+
+    def _derivative_part(self, rows: Rows) -> Rows:
+        """Return the numerators of `AP - DP`."""
+        product, d = matrices.multiply(self.numerators, rows), self.denominator
+        return [[f - d * self.derive(g) if g else f for f, g in zip(a, b)] for a, b in zip(product, rows)]
+
+    def is_solution(self, rows: Rows) -> bool:
+        """Whether the columns of a polynomial matrix are solutions."""
+        return not any(f for row in self._derivative_part(rows) for f in row)
+
+    def shifted(self, numerator: Polynomial, denominator: Polynomial) -> System:
+        """Add a rational function to the diagonal."""
+        common = self.denominator.lcm(denominator)
+        scale, extra = common // self.denominator, numerator * (common // denominator)
+        rows = [
+            [f * scale + extra if i == j else f * scale for j, f in enumerate(row)]
+            for i, row in enumerate(self.numerators)
+        ]
+        return System.of(rows, common, self.slope)
+
+    def gauge(self, rows: Rows, denominator: Polynomial, inverse: tuple[Rows, Polynomial] | None = None) -> System:
+        """Substitute `Y = PZ`, where `P` is ``rows`` over ``denominator``. The inverse of ``rows`` saves time."""
+        part = self._derivative_part(rows)
+        numerators, scale = (matrices.multiply(inverse[0], part), inverse[1]) if inverse else matrices.solve(rows, part)
+        result = System.of(numerators, scale * self.denominator, self.slope)
+        slope = self.derive(denominator)
+        return result.shifted(slope, denominator) if slope else result
+
+    def dual(self) -> System:
+        """Return the system with matrix `-A^T`."""
+        return replace(self, numerators=matrices.apply(lambda f: -f, matrices.transpose(self.numerators)))
+
+    def tensor(self, other: System) -> System:
+        r"""Return the system with matrix `A \otimes 1 + 1 \otimes B`."""
+        common, m = self.denominator.lcm(other.denominator), other.size
+        left, right = (matrices.apply((common // s.denominator).__mul__, s.numerators) for s in (self, other))
+        rows = matrices.scalar(self.ring.zero(), self.size * m)
+        for i, a in enumerate(left):
+            for k, b in enumerate(right):
+                row = rows[i * m + k]
+                row[k::m] = a
+                row[i * m : (i + 1) * m] = [f + g for f, g in zip(row[i * m : (i + 1) * m], b)]
+        return System.of(rows, common, self.slope)
+
+    def at_infinity(self) -> System:
+        """Return the system in the variable `1/x`."""
+        top = max(self.denominator.degree(), *(f.degree() for row in self.numerators for f in row))
+        rows = matrices.apply(lambda f: -f.reverse(top), self.numerators)
+        return System.of(rows, self.denominator.reverse(top).shift(2))
+
+    def restrict(self, indices: Sequence[int]) -> System:
+        """Return a diagonal block."""
+        return System.of([[self.numerators[i][j] for j in indices] for i in indices], self.denominator, self.slope)
+
+    def map(self, inclusion: FieldMap) -> System:
+        """Return the same system over a larger field."""
+        return System(matrices.apply(inclusion.polynomial, self.numerators), inclusion.polynomial(self.denominator))
+
+
+def value_at(rows: Rows, denominator: Polynomial, point: Element) -> Any:
+    """Return the value of a matrix of rational functions, as a Sage matrix."""
+    return matrix(denominator.base_ring(), matrices.apply(lambda f: f(point), rows)) / denominator(point)

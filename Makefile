@@ -14,14 +14,16 @@ PY := .venv/bin/python
 RUN_SETUP := venv
 TEST_SETUP := venv
 LINT_SETUP := venv
+DOCS_SETUP := venv
 else
 PY := $(PYTHON) -m sage_package.sage_python "$(SAGE)"
 RUN_SETUP := run-deps
 TEST_SETUP := test-deps
 LINT_SETUP := lint-deps
+DOCS_SETUP := docs-deps
 endif
 
-.PHONY: help venv build run test test-install benchmark pytest doctest lint clean run-deps test-deps lint-deps
+.PHONY: help venv build run test test-install benchmark docs docs-deps pytest doctest lint clean run-deps test-deps lint-deps
 .NOTPARALLEL:
 
 help:
@@ -31,6 +33,7 @@ help:
 	@echo "make doctest   the Sage doctests; DOCTEST_ARGS='FILE ...' selects some"
 	@echo "make test-install  each way to install, in a temporary folder; INSTALLS='wheel sdist' selects some"
 	@echo "make benchmark  time us beside our peers; BENCHMARK_ARGS=--help lists the options"
+	@echo "make docs      the manual, in build/html"
 	@echo "make lint      ruff and mypy"
 	@echo "make build     compile the kernels in place"
 	@echo "make venv      create .venv, with the passagemath wheels and this checkout"
@@ -45,10 +48,13 @@ venv: .venv/.installed
 	touch $@
 
 run-deps:
-	$(PY) -m sage_package.requirements "python-flint>=0.7" "setuptools>=64"
+	$(PY) -m sage_package.requirements "python-flint>=0.7" psutil tqdm "setuptools>=64"
 
 test-deps:
 	$(PY) -m sage_package.requirements pytest matplotlib
+
+docs-deps:
+	$(PY) -m sage_package.requirements sphinx
 
 lint-deps:
 	$(PY) -m sage_package.requirements ruff mypy
@@ -72,6 +78,9 @@ test-install:
 
 benchmark: build $(TEST_SETUP)
 	$(PY) -m benchmarks $(BENCHMARK_ARGS)
+
+docs: build $(DOCS_SETUP)
+	$(PY) -m sphinx -q -W --keep-going -b html docs build/html
 
 lint: $(LINT_SETUP)
 	$(PY) -m ruff check .

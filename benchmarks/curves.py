@@ -42,7 +42,7 @@ def _singular(polynomial: Any, limit: float) -> float | None:
     script = _SCRIPT.format(curve=polynomial, repeats=_REPEATS)
     try:
         result = subprocess.run(["Singular", "-q"], input=script, capture_output=True, text=True, timeout=limit)
-        return int(result.stdout.split()[-1]) / 1e6 / _REPEATS
+        return None if "?" in result.stdout else int(result.stdout.split()[-1]) / 1e6 / _REPEATS  # ? marks an error
     except (subprocess.TimeoutExpired, ValueError, IndexError):
         return None
 

@@ -73,7 +73,7 @@ def _plot(times: dict[str, list[float]], total: int, settings: Settings) -> None
     axes.set(xscale="log", xlabel="seconds allowed for each operator", ylabel=f"operators factored, of {total}")
     axes.set_ylim(0, 1.03 * total)
     axes.grid(alpha=0.3)
-    axes.legend(loc="upper left")
+    axes.legend(loc="lower right")
     figure.savefig(settings.out / "finished.png", dpi=110)
 
 

@@ -45,3 +45,27 @@ def qpp_plus_r() -> Any:
 def arctangent() -> Any:
     """Return the operator of exp(c arctan x) for c^2 = 2."""
     return ((1 + x**2) * Dx) ** 2 - 2
+
+
+def bessel_power(count: int) -> list[Any]:
+    """
+    Return polynomials P_j such that the sum of x^j P_j(theta) kills f^count, where f is the sum of x^n / n!^2.
+
+    Since theta^2 f = x f, the operators L_0 = 1, L_1 = theta, L_(k+1) = theta L_k - k (count - k + 1) x L_(k-1) send
+    f^count to multiples of f^(count - k) (theta f)^k. So L_(count + 1) kills it. The variable of the P_j is theta.
+    """
+    s = x.parent().gen()
+    before, now = [s**0], [s]
+    for k in range(1, count + 1):
+        shifted = [(s + j) * p for j, p in enumerate(now)] + [0 * s]
+        before, now = now, [a - k * (count - k + 1) * b for a, b in zip(shifted, [0 * s, *before, 0 * s])]
+    return now
+
+
+def rescaled(polynomials: list[Any], ratio: Any) -> Any:
+    """Return an operator for the sum of w_n c_n x^n, given one for c_n and the polynomial ratio(n) = w_(n+1)/w_n."""
+    s, weight, total = x.parent().gen(), x**0, Dops.zero()
+    for j, p in enumerate(polynomials):
+        total += x**j * sum(c * theta**k for k, c in enumerate((p * weight).list()))
+        weight *= ratio(s + j)
+    return total

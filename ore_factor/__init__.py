@@ -17,7 +17,7 @@ from typing import Any
 
 from ore_factor.bridge import patch as _patch
 from ore_factor.bridge.patch import unpatch
-from ore_factor.errors import InconclusiveError
+from ore_factor.errors import InconclusiveError, ParseError
 from ore_factor.version import __version__
 
 # The rest needs Sage, and loads when it is first used: the command line can answer --help without it.
@@ -31,6 +31,12 @@ _HOMES = {
     "AlgebraicCurve": "curve_api",
     "DifferentialSystem": "system_api",
     "companion_system": "system_api",
+    "lie_algebra": "galois_api",
+    "parse": "parsing_api",
+    "parse_system": "parsing_api",
+    "factor_many": "batch_api",
+    "plot_singularities": "pictures_api",
+    "riemann_scheme": "pictures_api",
     "eigenring": "solutions_api",
     "lclm_decomposition": "solutions_api",
     "rational_solutions": "solutions_api",
@@ -38,7 +44,7 @@ _HOMES = {
 }
 
 # OreAlgebraOperator is left out: "from ore_factor import *" must work without ore_algebra.
-__all__ = ["InconclusiveError", "__version__", "unpatch", *_HOMES]
+__all__ = ["InconclusiveError", "ParseError", "__version__", "unpatch", *_HOMES]
 
 _patch.install(patching=os.environ.get("ORE_FACTOR_PATCH") != "0")
 

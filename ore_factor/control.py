@@ -21,9 +21,12 @@ from cysignals.alarm import AlarmInterrupt
 from cysignals.pysignals import SigAction, getossignal
 from cysignals.signals import python_check_interrupt
 
+from ore_factor import progress
+
 logger = logging.getLogger("ore_factor")
 
 _deadline: ContextVar[float] = ContextVar("deadline", default=math.inf)
+_reporting: ContextVar[bool] = ContextVar("reporting", default=False)
 _LONGEST_ALARM = 1e8  # seconds; setitimer rejects much more
 
 
@@ -89,16 +92,22 @@ def time_limit(seconds: float | None) -> Iterator[None]:
 
 @contextmanager
 def verbosity(verbose: bool) -> Iterator[None]:
-    """Copy the log to standard error in the block, if ``verbose``."""
-    if not verbose:
+    """In the block, copy the log to standard error if ``verbose``; else show progress, if someone is watching."""
+    if _reporting.get() or not (verbose or progress.is_watched()):
         yield
         return
-    handler, level = logging.StreamHandler(sys.stderr), logger.level
+    handler = logging.StreamHandler(sys.stderr) if verbose else progress.ProgressLine()
     handler.setFormatter(logging.Formatter("ore_factor: %(message)s"))
+    level, propagate, token = logger.level, logger.propagate, _reporting.set(True)
     logger.addHandler(handler)
-    logger.setLevel(logging.INFO)
+    if not logger.isEnabledFor(logging.INFO):  # the caller's own handlers did not ask for these messages
+        logger.setLevel(logging.INFO)
+        logger.propagate = False
     try:
         yield
     finally:
         logger.removeHandler(handler)
+        handler.close()
         logger.setLevel(level)
+        logger.propagate = propagate
+        _reporting.reset(token)

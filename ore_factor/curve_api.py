@@ -17,6 +17,7 @@ from ore_factor.operators import arithmetic
 from ore_factor.operators.arithmetic import Polynomial
 from ore_factor.operators.constants import Constants
 from ore_factor.operators.fields import FieldMap, adjoin_root, irreducible_factors, polynomials
+from ore_factor.parsing_api import polynomial_of_curve
 from ore_factor.result_fields import ResultField
 from ore_factor.system_api import DifferentialSystem
 
@@ -40,8 +41,8 @@ class AlgebraicCurve(SageObject):
 
     INPUT:
 
-    - ``P`` -- a squarefree, nonconstant polynomial in two variables over `\QQ` or a number field. It may be
-      reducible. The first variable is `x`, and the curve is seen as a cover of that line.
+    - ``P`` -- a squarefree, nonconstant polynomial in two variables over `\QQ` or a number field, or its text. It
+      may be reducible. The first variable is `x`, and the curve is seen as a cover of that line.
 
     EXAMPLES::
 
@@ -52,6 +53,7 @@ class AlgebraicCurve(SageObject):
     """
 
     def __init__(self, P: Any) -> None:
+        P = polynomial_of_curve(P) if isinstance(P, str) else P
         if not isinstance(P, MPolynomial) or P.parent().ngens() != 2:
             raise TypeError(f"a curve needs an element of a polynomial ring in two variables, not {P!r}")
         terms = {tuple(exponents): c for exponents, c in P.dict().items()}

@@ -35,3 +35,24 @@ class PrecisionError(ArithmeticError):
 
 class UnluckyPrime(ArithmeticError):
     """The data do not reduce well modulo this prime: take another."""
+
+
+class ParseError(ValueError):
+    r"""
+    A text is not read, for a cause at ``line`` and ``column``, which count from 1.
+
+    EXAMPLES::
+
+        sage: import ore_factor
+        sage: ore_factor.parse("Dx^2 + sin(x)")
+        Traceback (most recent call last):
+        ...
+        ParseError: line 1, column 8: the coefficients must be rational functions, but this calls sin
+    """
+
+    def __init__(self, cause: str, line: int, column: int) -> None:
+        super().__init__(cause, line, column)
+        self.cause, self.line, self.column = cause, line, column
+
+    def __str__(self) -> str:
+        return f"line {self.line}, column {self.column}: {self.cause}"

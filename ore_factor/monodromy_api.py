@@ -3,6 +3,7 @@
 from __future__ import annotations
 
 from collections.abc import Iterator, Sequence
+from contextlib import contextmanager
 from typing import Any
 
 from sage.matrix.constructor import matrix
@@ -12,6 +13,7 @@ from sage.rings.rational_field import QQ
 from sage.structure.element import parent
 
 from ore_factor.balls.numbers import rational_roots, to_fmpq, to_sage, working_precision
+from ore_factor.control import logger, verbosity
 from ore_factor.factoring.options import Options, integer_option
 from ore_factor.hosts import Host, host_of
 from ore_factor.monodromy.engine import Engine
@@ -26,7 +28,8 @@ def _from_point(z: Point) -> Any:
     return re + im * QQbar.gen() if im else re
 
 
-def _base_point(host: Host, base: Any) -> Point:
+def base_point(host: Host, base: Any) -> Point:
+    """Check a base point of the caller's."""
     try:
         if parent(base) in (float, complex) or (hasattr(base, "prec") and not parent(base).is_exact()):
             raise TypeError
@@ -51,14 +54,22 @@ class MonodromyMatrices(Sequence):
     def __len__(self) -> int:
         return len(self._engine.loops.points)
 
+    @contextmanager
+    def _reporting(self) -> Iterator[None]:
+        with verbosity(False):
+            logger.info("monodromy at %d bits: %d of %d matrices done", self._precision, len(self._matrices), len(self))
+            yield
+
     def __getitem__(self, index: Any) -> Any:
         if isinstance(index, slice):
             wanted = [point for point in self._engine.loops.points[index] if point not in self._matrices]
-            self._engine.prepare(wanted, self._precision)
-            return [self[i] for i in range(len(self))[index]]
+            with self._reporting():
+                self._engine.prepare(wanted, self._precision)
+                return [self[i] for i in range(len(self))[index]]
         point = self._engine.loops.points[index]
         if point not in self._matrices:
-            field, balls = ComplexBallField(self._precision), self._engine.matrix(point, self._precision)
+            with self._reporting():
+                field, balls = ComplexBallField(self._precision), self._engine.matrix(point, self._precision)
             result = matrix(field, [[to_sage(z, field) for z in row] for row in balls.tolist()])
             result.set_immutable()
             self._matrices[point] = result
@@ -141,7 +152,7 @@ def monodromy_matrices(
     if host.normal_form.order == 0:
         raise ValueError("an operator of order 0 has no solutions but 0, and so no monodromy")
     embedding = complex_embedding(host.constants)
-    point = None if base is None else _base_point(host, base)
+    point = None if base is None else base_point(host, base)
     return MonodromyMatrices(
         engine_class(options.engine)(host.normal_form, embedding, point, options.threads), precision
     )

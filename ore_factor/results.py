@@ -2,12 +2,14 @@
 
 from __future__ import annotations
 
+import json
 from collections.abc import Sequence
 from typing import Any
 
 from sage.misc.latex import latex
 from sage.structure.sage_object import SageObject
 
+from ore_factor import storage
 from ore_factor.factoring.options import within
 from ore_factor.factoring.verification import check
 from ore_factor.hosts import Host, host_of
@@ -68,6 +70,36 @@ class Factorization(SageObject):
 
     def _repr_latex_(self) -> str:
         return rf"$\displaystyle {self._latex_()}$"
+
+    def to_json(self) -> str:
+        r"""
+        Return the operator, the field, the factors and the certificates as one line of JSON.
+
+        EXAMPLES::
+
+            sage: from ore_factor import Factorization, parse
+            sage: text = parse("Dx^2 + 1").factorization().to_json()
+            sage: F = Factorization.from_json(text); F, F.verify()
+            ((Dx + a) * (Dx - a), True)
+        """
+        return json.dumps(storage.to_data(self.operator, self.factors, self.certificates, self.absolute))
+
+    @staticmethod
+    def from_json(text: str | bytes) -> Factorization:
+        r"""
+        Read what :meth:`to_json` wrote, into our own rings. Nothing is proved until :meth:`verify` says so.
+
+        EXAMPLES::
+
+            sage: from ore_factor import Factorization
+            sage: Factorization.from_json('{"format": "ore_factor", "version": 9}')
+            Traceback (most recent call last):
+            ...
+            ValueError: the result has format version 9; this ore_factor reads version 1
+        """
+        from ore_factor.sage_methods import DifferentialOperators
+
+        return Factorization(*storage.from_data(json.loads(text), lambda *names: DifferentialOperators(*names)[0]))
 
     def verify(self, timeout: float | None = None) -> bool:
         r"""

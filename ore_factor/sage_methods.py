@@ -7,7 +7,7 @@ from typing import Any
 from sage.rings.qqbar import AA, QQbar
 from sage.rings.rational_field import QQ
 
-from ore_factor import api, monodromy_api, solutions_api, system_api
+from ore_factor import api, galois_api, monodromy_api, pictures_api, solutions_api, system_api
 from ore_factor.operators.constants import constant_field
 from ore_factor.operators.ring import OperatorElement, OperatorRing
 
@@ -23,6 +23,9 @@ class DifferentialOperator(OperatorElement):
     eigenring = solutions_api.eigenring
     lclm_decomposition = solutions_api.lclm_decomposition
     companion_system = system_api.companion_system
+    lie_algebra = galois_api.lie_algebra
+    plot_singularities = pictures_api.plot_singularities
+    riemann_scheme = pictures_api.riemann_scheme
     monodromy_matrices = monodromy_api.monodromy_matrices
 
 

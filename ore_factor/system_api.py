@@ -68,7 +68,8 @@ class DifferentialSystem(SageObject):
 
     INPUT:
 
-    - ``A`` -- a square matrix or a list of rows, over `K[x]` or `K(x)`, where `K` is `\QQ` or a number field
+    - ``A`` -- a square matrix or a list of rows, over `K[x]` or `K(x)`, where `K` is `\QQ` or a number field; or
+      a text for :func:`~ore_factor.parse_system`
 
     - ``derivation`` -- the derivative of the variable, a polynomial (default: 1). With it the variable is a
       monomial `t`, such as `\exp` or `\tan`, and `K` may be a field of rational functions with its `d/dx`. Only
@@ -85,6 +86,10 @@ class DifferentialSystem(SageObject):
     """
 
     def __init__(self, A: Any, derivation: Any = None) -> None:
+        if isinstance(A, str):
+            from ore_factor.parsing_api import parse_system
+
+            A = parse_system(A).matrix()
         A = _square_matrix(A, "the matrix of a system")
         base = A.base_ring() if derivation is None else (A[0, 0] * 0 + derivation).parent()
         ring = _polynomial_ring(base, derivation is not None)
@@ -459,6 +464,21 @@ class DifferentialSystem(SageObject):
         checked.extend = self._extends(checked.extend)
         with verbosity(checked.verbose), within(checked.timeout, "factoring"):
             return self._in_blocks(structure.triangularize(self._inner, checked), diagonal=False)
+
+    def lie_algebra(self, *, timeout: float | None = None, verbose: bool = False) -> Any:
+        r"""
+        Return the Lie algebra of the differential Galois group; see :func:`~ore_factor.lie_algebra`.
+
+        EXAMPLES::
+
+            sage: from ore_factor import DifferentialSystem
+            sage: x = QQ["x"].gen()
+            sage: DifferentialSystem([[0, 1], [x, 0]]).lie_algebra()
+            Lie algebra of type A1 and dimension 3 (proved)
+        """
+        from ore_factor.galois_api import lie_algebra
+
+        return lie_algebra(self, timeout=timeout, verbose=verbose)
 
 
 def companion_system(operator: Any) -> DifferentialSystem:

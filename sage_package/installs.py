@@ -138,12 +138,12 @@ class Installs:
         return os.path.abspath(program)
 
     def _beside_sage(self, python: list[Any], install: list[Any]) -> None:
-        """Install, and check that nothing comes or goes but ore_factor and python-flint."""
+        """Install, and check that nothing comes or goes but ore_factor and its requirements."""
         before = set(self._run(*python, "-c", _DISTRIBUTIONS).split())
         self._run(*install, self._source())
         changed = before ^ set(self._run(*python, "-c", _DISTRIBUTIONS).split())
         names = {entry.split("==")[0].replace("-", "_") for entry in changed}
-        _require(names <= {"ore_factor", "python_flint"}, f"the install changed {sorted(changed)}")
+        _require(names <= {"ore_factor", "python_flint", "psutil", "tqdm"}, f"the install changed {sorted(changed)}")
 
     def sage(self) -> str:
         """Into the user's folder of a Sage."""

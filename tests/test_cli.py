@@ -1,15 +1,16 @@
-"""The ore-factor command."""
+"""The ore-factor command, apart from batches."""
 
+import io
+import json
 import subprocess
 import sys
 from pathlib import Path
 
 import pytest
+from families import Dx, product, x
 
 import ore_factor
-from ore_factor.cli import _Reader, main
-
-Dops, x, Dx = ore_factor.DifferentialOperators()
+from ore_factor.cli import main
 
 
 def test_factors_are_printed_left_to_right(capsys):
@@ -24,53 +25,101 @@ def test_a_new_constant_is_explained(capsys):
     assert field.startswith("where a = 1.41421") and field.endswith("is a root of a^2 - 2")
 
 
-@pytest.mark.parametrize(
-    "text, operator",
-    [
-        ("Dx*x", x * Dx + 1),
-        ("Dx^2*x**2", Dx * Dx * x * x),
-        ("-x^2*Dx - -3 - 1 + 2", -(x**2) * Dx + 4),
-        ("1/2/x*Dx", 1 / (2 * x) * Dx),
-        ("Dx/x", Dx * Dops(1 / x)),
-        ("(x*Dx)^2 + 0^0", x**2 * Dx**2 + x * Dx + 1),
-        ("Dx" + " + 1" * 3000, Dx + 3000),
-    ],
-    ids=range(7),
-)
-def test_reading(text, operator):
-    assert _Reader(text).read() == operator
+def test_file_standard_input_and_a_leading_minus(tmp_path, monkeypatch, capsys):
+    path = tmp_path / "equation.m"
+    path.write_text("x y''[x] + c y'[x] == 0", encoding="utf-16")
+    monkeypatch.setattr(sys, "stdin", io.TextIOWrapper(io.BytesIO(b"D^2*x + D")))
+    for arguments in ([str(path), "--set", "c=1"], ["-", "--products", "commutative"], ["-x*Dx^2*-1+Dx"]):
+        assert main([*arguments, "--products", "commutative"]) == 0
+        assert capsys.readouterr().out == "x*Dx + 1\nDx\n"
 
 
-@pytest.mark.parametrize(
-    "text, cause",
-    [
-        ("", "one derivation"),
-        ("Dx + Dy", "Dx and Dy"),
-        ("Dx + a", "column 6"),
-        ("2x*Dx", "column 2"),
-        ("0.5*Dx", "column 2"),
-        ("Dx^-1", "exponent"),
-        ("Dx^2^3", "column 5"),
-        ("(Dx", "')'"),
-        ("1/Dx", "divide"),
-        ("Dx/0", "divide"),
-        ("Dx - Dx", "zero"),
-        ("Dx + ((9^999)^999)^999", "limited"),
-        pytest.param("(" * 5000 + "Dx", "depth", id="deep"),
-        ("Dx + print(1)", "'print'"),
-        ("Dx.__class__", "column 3"),
-    ],
-)
-def test_bad_input_names_its_cause(text, cause, capsys):
-    assert main([text]) == 2
+def test_options_reach_the_factorizer(capsys):
+    assert main(["Dx^2 + 1", "--no-extend", "--algorithm", "exact", "--seed", "3", "--threads", "1", "--verbose"]) == 0
     out, err = capsys.readouterr()
-    assert not out and cause in err and err.count("\n") == 1
+    assert out == "Dx^2 + 1\n" and "ore_factor: operator of order 2" in err
 
 
-@pytest.mark.parametrize("text, timeout", [("Dx^2 - x", "0"), ("(Dx + x)^5000", "0.2")])
-def test_a_timeout_is_inconclusive(text, timeout, capsys):
-    assert main([text, "--timeout", timeout]) == 1
-    assert "timeout" in capsys.readouterr().err
+OPERATOR = "(Dx^2 - 1/x)*(x*Dx - 1)"
+
+
+@pytest.mark.parametrize(("style", "start", "end"), [("maple", "[\n", "\n];"), ("mathematica", "{\n", "\n};")])
+def test_other_systems_get_what_multiplies_back(style, start, end, capsys):
+    assert main([OPERATOR, "--format", style]) == 0
+    texts = capsys.readouterr().out.split(start)[1].split(end)[0].split(",\n")
+    assert product([ore_factor.parse(text) for text in texts]) == (Dx**2 - 1 / x) * (x * Dx - 1)
+
+
+@pytest.mark.parametrize("text", [OPERATOR, "Dx^3 - 2", "Dx^2 - 5"])
+def test_sage_runs_its_format(text, capsys):
+    from sage.repl.preparse import preparse
+
+    from sage_package import doctest_environment
+
+    assert main([text, "--format", "sage"]) == 0
+    names = dict(vars(doctest_environment))
+    exec(preparse(capsys.readouterr().out), names)
+    assert product(names["factors"]) == ore_factor.parse(text)
+
+
+def test_number_fields_in_each_format(capsys):
+    for style, expected in [("maple", "RootOf(_Z^2 + 1)"), ("mathematica", "t^2 + 1], 1]"), ("latex", "a^{2} + 1 = 0")]:
+        assert main(["Dx^2 + 1", "--format", style]) == 0
+        assert expected in capsys.readouterr().out
+
+
+def test_verify(tmp_path, capsys):
+    assert main([OPERATOR, "--format", "json"]) == 0
+    data, path = json.loads(capsys.readouterr().out), tmp_path / "result.json"
+    path.write_text(json.dumps(data, indent=2), encoding="utf-16")
+    assert main(["verify", str(path)]) == 0
+    data["factors"].reverse()
+    path.write_text(json.dumps(data))
+    assert main(["verify", str(path)]) == 1
+    path.write_text(json.dumps(data)[:-20])
+    assert main(["verify", str(path)]) == 2
+    out, err = capsys.readouterr()
+    assert "1 of 1 verified" in out and "0 of 1 verified" in out and "not JSON" in err
+
+
+@pytest.mark.parametrize(
+    ("arguments", "cause"),
+    [
+        (["Dx^2*x"], "--products"),
+        (["Dx + k*x"], "--set k=3"),
+        (["Dx + k", "--set", "k=0.5"], "integer or a fraction"),
+        (["Dx + (x"], "line 1, column 6"),
+        (["missing.txt"], "No such file"),
+        (["Dx", "--threads", "0"], "threads"),
+        (["genus", "(x - y)^2"], "squarefree"),
+        (["system", "{{1, 2}}"], "entries"),
+        (["lie-algebra", "x*Dx^2 + Dx"], "factor: x*Dx + 1"),
+    ],
+)
+def test_bad_input_names_its_cause(arguments, cause, capsys):
+    assert main(arguments) == 2
+    out, err = capsys.readouterr()
+    assert not out and cause in err
+
+
+@pytest.mark.parametrize("arguments", [["Dx^2 - x", "--timeout", "0"], ["Dx^2 - x", "--algorithm", "hybrid"]])
+def test_inconclusive(arguments, capsys):
+    assert main(arguments) == 1
+    out, err = capsys.readouterr()
+    assert not out and ("timeout" in err or "unproved: Dx^2 - x" in err)
+
+
+def test_system_genus_and_lie_algebra(capsys):
+    assert main(["system", "{{0, e/x^3}, {0, 0}}", "--set", "e=1", "--format", "json"]) == 0
+    data = json.loads(capsys.readouterr().out)
+    assert data["reduced"]["matrix"] == [["0", "1/x"], ["0", "-2/x"]] and data["factored"]["sizes"] == [1, 1]
+    assert main(["system", "[[0, 1/x^3], [1, 0]]"]) == 0
+    assert "irregular singularity at x = 0" in capsys.readouterr().out
+    assert main(["genus", "x*(y^2 - x^3 + x)"]) == 0
+    assert capsys.readouterr().out == "0 1\n"
+    for text in ("y'' = x y", "{{0, 1}, {x, 0}}"):
+        assert main(["lie-algebra", text]) == 0
+        assert capsys.readouterr().out == "Lie algebra of type A1 and dimension 3 (proved)\nEnd(M) = 1 + 3\n"
 
 
 @pytest.mark.parametrize("option, answer", [("--help", "usage: ore-factor"), ("--version", ore_factor.__version__)])

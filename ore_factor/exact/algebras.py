@@ -123,7 +123,7 @@ class MatrixAlgebra:
         return len(self.centre) == len(self.basis)
 
     @cached_property
-    def _central_generator(self) -> Matrix:
+    def central_generator(self) -> Matrix:
         """A generator of the centre, for a semisimple algebra."""
         sums = (self._combine([n**i for i in range(len(self.centre))], self.centre) for n in count(1))
         for candidates in (self.centre, sums):
@@ -143,7 +143,7 @@ class MatrixAlgebra:
         For a simple algebra of dimension 4 over its centre `Z`: anticommuting `i` and `j`, the inclusion of the
         field in `Z`, and in `Z` the central generator, `i^2` and `j^2`.
         """
-        z = self._central_generator
+        z = self.central_generator
         commutators = (a * b - b * a for a, b in combinations(self.basis, 2))
         i = next(c for c in commutators if c)  # commutators have reduced trace 0
         j = next(c for c in (i * b - b * i for b in self.basis) if c)
@@ -172,7 +172,7 @@ class MatrixAlgebra:
         if point is None:
             return None
         split, ring = inclusion.coordinates_on(root), polynomials(self.field)
-        u, v, w = (evaluate(ring(split(c)), self._central_generator) for c in point)
+        u, v, w = (evaluate(ring(split(c)), self.central_generator) for c in point)
         return u * i + v * j - w  # (ui + vj)^2 = w^2
 
     def killing(self, column: Sequence[Element]) -> list[Matrix]:
@@ -189,14 +189,14 @@ class MatrixAlgebra:
         for column in (self.basis[0] ** 0).columns():
             for element in self.killing(column):
                 return element
-        found = _split_by(self._central_generator)
+        found = _split_by(self.central_generator)
         if found is not None or self.is_commutative:
             return found
         return next((z for z in map(_split_by, self._simple_elements()) if z is not None), None)
 
     def is_division_algebra(self) -> bool | None:
         """Decide, with proof, up to dimension 4 over the centre. Beyond it, return ``None`` for a simple algebra."""
-        if self.radical or _split_by(self._central_generator) is not None:
+        if self.radical or _split_by(self.central_generator) is not None:
             return False
         if self.is_commutative:
             return True
@@ -210,7 +210,7 @@ class MatrixAlgebra:
         found = self.zero_divisor_from_conic(thorough=False)
         if found is not None:
             return FieldMap.identity(self.field), found
-        candidates = [self._central_generator] if len(self.centre) > 1 else self.basis
+        candidates = [self.central_generator] if len(self.centre) > 1 else self.basis
         scored = [(minimal_polynomial(z), z) for z in candidates]
         f, element = min((s for s in scored if s[0].degree() > 1), key=lambda s: (s[0].degree(), _height(s[0].list())))
         inclusion, root = adjoin_root(irreducible_factors(f)[0][0])

@@ -59,6 +59,14 @@ class DegreeBounds:
         return max(d - s * self.weight for s, d in self.leading.items())
 
 
+def residue_eigenvalues(place: Place, dual: bool = False) -> list[Fraction]:
+    """At a finite regular point, return the means of the eigenvalues of the residue of the system in the proof."""
+    means, free = place.mean_exponents(dual), place.order - place.multiplicity  # 0, ..., free - 1 are exponents
+    for n in range(free):
+        means.remove(Fraction(n))
+    return [Fraction(0)] * free + [e - free for e in means]
+
+
 def _local_terms(place: Place, dual: bool) -> tuple[list[Fraction], list[int]]:
     """Return numbers `e` and `c`: the minors of size `s` have valuation at least a sum of `s` of `e`, less `c[s]`."""
     means, sizes = place.mean_exponents(dual), range(place.order)
@@ -66,11 +74,8 @@ def _local_terms(place: Place, dual: bool) -> tuple[list[Fraction], list[int]]:
         return means, [(place.slope - 1) * s * (s - 1) // 2 for s in sizes]
     if not place.is_regular:
         return means, [(place.slope + 1) * s * (s + 1) // 2 for s in sizes]
-    free = place.order - place.multiplicity  # 0, ..., free - 1 are exponents
-    for n in range(free):
-        means.remove(Fraction(n))
-    terms = [Fraction(0)] * free + [e - free for e in means]
-    return terms, [max(0, s - free) * (s - free + 1) // 2 for s in sizes]
+    free = place.order - place.multiplicity
+    return residue_eigenvalues(place, dual), [max(0, s - free) * (s - free + 1) // 2 for s in sizes]
 
 
 def _combine(first: _Sums, second: _Sums, modulus: int) -> _Sums:

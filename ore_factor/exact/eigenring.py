@@ -48,14 +48,18 @@ Fraction = list[Polynomial]
 TOO_LONG = 10**6
 
 
+def concomitant_valuation(place: Place) -> int:
+    """Bound from below the valuation of each `Z_k`, less that of `z`."""
+    terms = [(i, c) for i, c in enumerate(place.coefficients) if i and not c.is_zero()]
+    if place.polynomial is None:  # Z_k involves a_i and up to i - 1 derivatives
+        return min(-int(c.degree()) - (i - 1) * max(0, place.slope - 1) for i, c in terms)
+    return min(arithmetic.valuation(c, place.polynomial)[0] - (i - 1) * (1 + place.slope) for i, c in terms)
+
+
 def _least_valuation(place: Place) -> int:
     """Return a lower bound on the valuation of the coefficients of any element."""
     pair = min(-((c.gap - c.part.duality) // c.part.ramification) for c in place.classes)
-    terms = [(i, c) for i, c in enumerate(place.coefficients) if i and not c.is_zero()]
-    if place.polynomial is None:  # the coefficient of D^k involves a_i and up to i - 1 derivatives
-        return pair + min(-int(c.degree()) - (i - 1) * max(0, place.slope - 1) for i, c in terms)
-    q, loss = place.polynomial, 1 + place.slope
-    return pair + min(arithmetic.valuation(c, q)[0] - (i - 1) * loss for i, c in terms)
+    return pair + concomitant_valuation(place)
 
 
 def _pole_orders(operator: Operator) -> list[tuple[Polynomial, int]]:

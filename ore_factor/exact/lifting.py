@@ -121,9 +121,8 @@ class Lifter:
 
     def add(self, reduction: Reduction, image: Sequence[nmod_poly]) -> list[Polynomial] | None:
         """Record one image, and return a candidate if there is a new one."""
-        lengths, joined = tuple(f.length() for f in image), image[-1]
-        for f in image[-2::-1]:
-            joined = joined.left_shift(f.length()) + f
+        lengths = tuple(f.length() for f in image)
+        joined = nmod_poly([c for f in image for c in f.coeffs()], reduction.prime)
         known = self._by_shape.setdefault(lengths, _Images())
         known.add(reduction, joined)
         count = len(known.primes)

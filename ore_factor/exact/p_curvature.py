@@ -49,11 +49,13 @@ def cost(operator: Operator, p: int) -> float:
     return 100 + (p + r) * r * (4 + 0.012 * (p + r) * d) + p * r * r * (0.4 + 0.003 * p * d)
 
 
-def values(operator: Operator, reduction: Reduction) -> Iterator[tuple[int, nmod_mat]]:
-    """Yield each ordinary point of the prime field, with the matrix of the `p`-curvature there."""
+def values(
+    operator: Operator, reduction: Reduction, among: Iterable[int] | None = None
+) -> Iterator[tuple[int, nmod_mat]]:
+    """Yield each ordinary point of the prime field, or of those given, with the matrix of the `p`-curvature there."""
     *lower, leading = reduction.operator(operator)
     p, r, slope = reduction.prime, operator.order, leading.derivative()
-    points = [a for a in range(p) if leading(a) != 0]
+    points = [a for a in among or range(p) if leading(a) != 0]
     rows, zero = [], leading * 0
     row = [zero + int(i == min(p, r - 1)) for i in range(r)]
     power = 0  # row / leading^power is the remainder of D^k

@@ -209,6 +209,7 @@ class LocalToGlobal:
             yield cost
             if site.abandoned:
                 return None
+            logger.info("local to global: degree %d of %d, %d terms", ansatz.bound, side.bounds.shifted, terms)
             if complete and cost > 5000 and expansion.are_independent(seeds, ansatz, terms):
                 relations = []
             else:

@@ -149,6 +149,7 @@ def hybrid(operator: Operator, options: Options) -> Task[Outcome]:
         # A lack of precision looks like a lack of matrices, so early rounds do not use them all.
         for i in range(min(max(len(points), 1), 4 << stage.index)):
             yield costs[i]
+            logger.info("monodromy at %d bits: %d of %d matrices done", stage.bits, i, len(points))
             matrices.append(search.engine.matrix(points[i], stage.bits) if points else identity(operator.order))
             step = partial(_hybrid_step, search, stage, matrices, points, costs[min(i + 1, len(points))])
             try:

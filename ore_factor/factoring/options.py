@@ -10,7 +10,7 @@ from contextlib import contextmanager
 from dataclasses import dataclass, fields
 from typing import Any
 
-from ore_factor.control import OutOfTime, time_limit
+from ore_factor.control import OutOfTime, time_limit, verbosity
 from ore_factor.errors import InconclusiveError
 
 ALGORITHMS = ("auto", "hybrid", "van_der_hoeven", "exact")
@@ -90,10 +90,10 @@ class Options:
 
 @contextmanager
 def within(timeout: float | None, work: str) -> Iterator[None]:
-    """Raise ``InconclusiveError`` if the block takes longer than ``timeout`` seconds."""
+    """Raise ``InconclusiveError`` if the block takes longer than ``timeout`` seconds. Show its progress."""
     seconds = seconds_option("timeout", timeout)
     try:
-        with time_limit(seconds):
+        with verbosity(False), time_limit(seconds):
             yield
     except OutOfTime:
         raise InconclusiveError(f"the timeout of {seconds:g} s passed while {work}") from None

@@ -57,7 +57,7 @@ def rational_roots(f: Polynomial) -> list[Element]:
     return [-g[0] for g, m in irreducible_factors(common) if g.degree() == 1 for _ in range(m)]
 
 
-def _kernel(m: Matrix) -> Matrix:
+def kernel_rows(m: Matrix) -> Matrix:
     """Return rows that span the right kernel."""
     echelon = m.echelon_form()
     pivots = echelon.pivots()
@@ -88,8 +88,8 @@ def _shrunk_subspace(pencil: Matrix, other: Matrix) -> tuple[Matrix, Matrix] | N
     forms = pencil**0
     while True:
         checkpoint()
-        space = _kernel(forms * pencil)
-        following = _kernel((space * pencil.transpose()).stack(space * other.transpose()))
+        space = kernel_rows(forms * pencil)
+        following = kernel_rows((space * pencil.transpose()).stack(space * other.transpose()))
         if following.nrows() == forms.nrows():
             return (space, forms) if space.nrows() + forms.nrows() > pencil.nrows() else None
         forms = following

@@ -69,14 +69,14 @@ class System:
         inner = [c.derivative() for c in f.list()] if isinstance(self.field, FractionField_generic) else []
         return f.derivative() * self.slope + self.ring(inner)
 
-    def _derivative_part(self, rows: Rows) -> Rows:
+    def derivative_part(self, rows: Rows) -> Rows:
         """Return the numerators of `AP - DP`."""
         product, d = matrices.multiply(self.numerators, rows), self.denominator
         return [[f - d * self.derive(g) if g else f for f, g in zip(a, b)] for a, b in zip(product, rows)]
 
     def is_solution(self, rows: Rows) -> bool:
         """Whether the columns of a polynomial matrix are solutions."""
-        return not any(f for row in self._derivative_part(rows) for f in row)
+        return not any(f for row in self.derivative_part(rows) for f in row)
 
     def shifted(self, numerator: Polynomial, denominator: Polynomial) -> System:
         """Add a rational function to the diagonal."""
@@ -90,7 +90,7 @@ class System:
 
     def gauge(self, rows: Rows, denominator: Polynomial, inverse: tuple[Rows, Polynomial] | None = None) -> System:
         """Substitute `Y = PZ`, where `P` is ``rows`` over ``denominator``. The inverse of ``rows`` saves time."""
-        part = self._derivative_part(rows)
+        part = self.derivative_part(rows)
         numerators, scale = (matrices.multiply(inverse[0], part), inverse[1]) if inverse else matrices.solve(rows, part)
         result = System.of(numerators, scale * self.denominator, self.slope)
         slope = self.derive(denominator)

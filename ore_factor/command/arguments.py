@@ -1,0 +1,89 @@
+"""The command line. This module needs only the standard library."""
+
+from __future__ import annotations
+
+import argparse
+import re
+from collections.abc import Sequence
+from pathlib import Path
+
+from ore_factor.version import __version__
+
+COMMANDS = {
+    "factor": "Print the irreducible factors of a linear differential operator, from left to right.",
+    "verify": "Check a stored result, or each finished result of a batch.",
+    "batch": "Factor each line of a JSON Lines file. Run it again to go on where it stopped.",
+    "system": "Reduce the poles of a system Y' = AY, and make it block triangular with irreducible blocks.",
+    "genus": "Print the genus of each component of a plane curve.",
+    "lie-algebra": "Print the Lie algebra of the differential Galois group of an operator or a system.",
+}
+STYLES = ("text", "latex", "json", "sage", "maple", "mathematica")
+_EXAMPLES = {"system": "'{{0, 1}, {1/x^3, 0}}'", "genus": "'y^2 = x^3 - x'"}
+
+
+def _assignment(text: str) -> tuple[str, str]:
+    name, equals, value = text.partition("=")
+    if not equals or not name.strip():
+        raise argparse.ArgumentTypeError(f"expected NAME=VALUE, not {text!r}")
+    return name.strip(), value
+
+
+def _reading(parser: argparse.ArgumentParser, command: str) -> None:
+    group = parser.add_argument_group("reading")
+    group.add_argument("--set", type=_assignment, action="append", default=[], metavar="NAME=VALUE", help="a parameter")
+    group.add_argument("--encoding", help="of a file that is neither UTF-8 nor UTF-16")
+    if command != "genus":
+        group.add_argument("--variable", help="its name, if the text does not show it")
+    if command not in ("genus", "system"):
+        group.add_argument("--products", choices=("commutative", "composition"), help="how to read D^2*t^2")
+
+
+def _factoring(parser: argparse.ArgumentParser) -> None:
+    group = parser.add_argument_group("factoring")
+    group.add_argument("--algorithm", choices=("auto", "hybrid", "van_der_hoeven", "exact"))
+    group.add_argument("--engine", choices=("auto", "builtin", "ore_algebra"), help="who computes monodromy")
+    group.add_argument("--extend", action=argparse.BooleanOptionalAction, help="allow algebraic numbers (default: yes)")
+    group.add_argument("--seed", type=int)
+    group.add_argument("--threads", type=int)
+
+
+def _parser(command: str) -> argparse.ArgumentParser:
+    others = "".join(f"\n  {name:12}{text}" for name, text in COMMANDS.items() if name != "factor")
+    parser = argparse.ArgumentParser(
+        prog="ore-factor" if command == "factor" else f"ore-factor {command}",
+        description=COMMANDS[command]
+        + (f"\n\nOther commands, each with --help:{others}" if command == "factor" else ""),
+        epilog="Exit status: 0 done, 1 inconclusive or not verified, 2 bad input.",
+        formatter_class=argparse.RawDescriptionHelpFormatter,
+    )
+    parser.add_argument("--version", action="version", version=f"ore-factor {__version__}")
+    parser.add_argument("--timeout", type=float, metavar="SECONDS", help="the time for each operator")
+    if command in ("verify", "batch"):
+        parser.add_argument("input", type=Path, metavar="FILE")
+    else:
+        example = _EXAMPLES.get(command, "'x^2*Dx^2 + x*Dx - 2'")
+        parser.add_argument("input", nargs="?", help=f"a file, a text such as {example}, or - for standard input")
+        parser.add_argument("--format", choices=STYLES if command == "factor" else ("text", "json"), default="text")
+    if command != "verify":
+        _reading(parser, command)
+    if command not in ("verify", "genus"):
+        parser.add_argument("--verbose", action="store_true", help="log the steps to standard error")
+    if command in ("factor", "batch", "system"):
+        _factoring(parser)
+    if command == "batch":
+        parser.add_argument("--out", type=Path, required=True, metavar="FILE", help="gets one line for each operator")
+        parser.add_argument("--memory", type=int, metavar="MB", help="the memory for each operator, Sage included")
+        parser.add_argument("--processes", type=int, help="how many run at once (default: the number of cores)")
+        parser.add_argument("--scheduler", metavar="ADDRESS", help="run on the workers of this Dask scheduler")
+    return parser
+
+
+def parse_arguments(arguments: Sequence[str]) -> tuple[str, argparse.Namespace]:
+    """Return the command and its options."""
+    command, rest = (arguments[0], arguments[1:]) if arguments and arguments[0] in COMMANDS else ("factor", arguments)
+    # An expression may start with a minus. A space in front keeps argparse from taking it for an option.
+    rest = [f" {word}" if re.match(r"-(?!-|h$|$|[0-9.]+$)", word) else word for word in rest]
+    parser = _parser(command)
+    options = parser.parse_args(rest)
+    options.error = parser.error
+    return command, options

@@ -1,0 +1,196 @@
+"""The meaning of a tree, once the roles of the names are known."""
+
+from __future__ import annotations
+
+from collections.abc import Sequence
+from dataclasses import replace
+
+from sage.rings.integer import Integer
+from sage.rings.integer_ring import ZZ
+
+from ore_factor.formats.roles import CASTS, DERIVATIVES, Roles, is_high_derivative, name_of
+from ore_factor.formats.source import Source
+from ore_factor.formats.syntax import Node
+from ore_factor.formats.values import HIGHEST_DEGREE, HIGHEST_ORDER, Arithmetic, Refusal, Value
+
+_AMBIGUOUS = (
+    "this product is ambiguous: commutative systems print D^2*t^2 for t^2*D^2, but as a composition it is another "
+    "operator. Choose with --products commutative or --products composition (in Python, products=...)"
+)
+
+
+class Evaluator:
+    """Evaluates trees. ``names`` holds the values of parameters and of earlier assignments."""
+
+    def __init__(self, source: Source, roles: Roles, arithmetic: Arithmetic, products: str | None) -> None:
+        self._source, self._roles, self._products = source, roles, products
+        self.arithmetic = arithmetic
+        self.names: dict[str, Value] = dict.fromkeys(roles.derivations, arithmetic.monomial(1, 1))
+        self.used: set[str] = set()
+        if roles.variable:
+            self.names[roles.variable] = arithmetic.monomial(1, 0, 1)
+        if roles.unknown:
+            self.names[roles.unknown] = replace(arithmetic.monomial(1), applied=True)
+
+    def __call__(self, node: Node) -> Value:
+        kind = node[0]
+        try:
+            if kind == "number":
+                return self.arithmetic.monomial(Integer(node[2].lstrip("0") or "0"))
+            if kind == "name":
+                return self._name(node[2])
+            if kind == "group":
+                return self(node[2])
+            if kind == "sum":
+                return self.arithmetic.add([(sign, self(term)) for sign, term in node[2]])
+            if kind == "product":
+                return self._product(node[2])
+            if kind == "^":
+                return self._power(node)
+            if kind == "primes":
+                return self._differentiate(self(node[2]), self._integer(node[3]))
+            if kind == "call":
+                return self._call(node[2], node[3], node[4])
+            if kind == "equation":
+                return self._equation(node[2], node[3])
+            if kind == "list" and len(node[2]) == 1 and node[2][0][0] == "equation":
+                return self(node[2][0])
+            raise Refusal("a list cannot stand here" if kind == "list" else f"{kind} cannot stand here")
+        except Refusal as refusal:
+            raise self._source.error(str(refusal), node[1]) from None
+
+    def _name(self, name: str) -> Value:
+        if name not in self.names:
+            name = name[:40]
+            raise Refusal(f"{name} has no value: give it one with --set {name}=3 (in Python, values={{'{name}': 3}})")
+        self.used.add(name)
+        return self.names[name]
+
+    def _integer(self, node: Node) -> int:
+        value = self(node)
+        n = value.terms.get((0, 0), 0)
+        if value.applied or value.order or value.degree or n not in ZZ:
+            raise Refusal("the coefficients must be rational functions, but this exponent is not an integer")
+        if abs(ZZ(n)) > HIGHEST_DEGREE:
+            raise Refusal(f"this exponent is past the limit of {HIGHEST_DEGREE}")
+        return int(ZZ(n))
+
+    def _equation(self, left: Node, right: Node) -> Value:
+        sides = self(left), self(right)
+        if self._roles.unknown is None and self._roles.derivations and sides[1].terms and self._products != "curve":
+            raise Refusal("an operator can only be set equal to 0")
+        return self.arithmetic.add(list(zip("+-", sides)))
+
+    def _times(self, a: Value, b: Value) -> Value:
+        if a.applied and b.applied:
+            raise Refusal("the equation is nonlinear: it multiplies the unknown function by itself")
+        if a.applied or self._products in ("commutative", "curve"):
+            return self.arithmetic.multiply(a, b)
+        return self.arithmetic.compose(a, b)
+
+    def _factors(self, factors: Sequence[tuple[str, Node]]) -> list[tuple[str, Node]]:
+        """Undo calls such as ``x(x + 1)`` that are products, so that ``x(x + 1)^2`` and ``1/x(x + 1)`` are seen."""
+        flat = []
+        for operation, node in factors:
+            call = node[2] if node[0] == "^" else node
+            if not self._is_product(call):
+                flat.append((operation, node))
+            elif operation == "/":
+                raise Refusal("a product right after a division is ambiguous: add parentheses")
+            else:
+                flat += [("*", call[2]), ("*", (*node[:2], call[3][0], node[3]) if node[0] == "^" else call[3][0])]
+        return flat
+
+    def _is_product(self, node: Node) -> bool:
+        if node[0] != "call" or node[4] != "(" or len(node[3]) != 1:
+            return False
+        return name_of(node[2]) in self.names and name_of(node[2]) != self._roles.unknown
+
+    def _product(self, factors: Sequence[tuple[str, Node]]) -> Value:
+        values: list[Value] = []
+        for operation, node in self._factors(factors):
+            if node[0] == "group" and values and values[-1].applied and name_of(node[2]) == self._roles.variable:
+                raise Refusal("this could be a product or an argument: write *, or remove the space")
+            values.append(self(node) if operation == "*" else self.arithmetic.invert(self(node)))
+        if self._products is None:
+            operators = [i for i, value in enumerate(values) if value.order and not value.applied]
+            if len(operators) == 1 and any(value.degree for value in values[operators[0] + 1 :]):
+                raise Refusal(_AMBIGUOUS)
+        result = values[0]
+        for value in values[1:]:
+            result = self._times(result, value)
+        return result
+
+    def _power(self, node: Node) -> Value:
+        if self._is_product(node[2]):
+            return self._product([("*", node)])
+        n, base = self._integer(node[3]), self(node[2])
+        if not base.applied:
+            return self.arithmetic.power(base, n, self._products in ("commutative", "curve"))
+        if is_high_derivative(node) and name_of(node[2]) == self._roles.unknown:
+            return self._differentiate(base, n)
+        if n != 1:
+            raise Refusal("the equation is nonlinear: it has a power of the unknown function")
+        return base
+
+    def _differentiate(self, value: Value, order: int) -> Value:
+        if not 0 <= order <= HIGHEST_ORDER:
+            raise Refusal(f"the order of a derivative must be from 0 to the limit of {HIGHEST_ORDER}")
+        if not value.applied:
+            raise Refusal("only an expression in the unknown function can be differentiated")
+        return self.arithmetic.compose(self.arithmetic.monomial(1, order), value)
+
+    def _order(self, specifications: Sequence[Node]) -> int:
+        """Count the derivatives in ``x, x``, ``x, 2``, ``x$2``, ``(x, 2)``, ``{x, 2}`` or ``[x, x]``."""
+        order, after_variable = 0, False
+        for node in specifications:
+            if node[0] in ("list", "$"):
+                order, after_variable = order + self._order(node[2] if node[0] == "list" else node[2:]), False
+            elif name_of(node) == self._roles.variable:
+                order, after_variable = order + 1, True
+            elif after_variable and (node[0] != "name" or node[2] in self.names):
+                order, after_variable = order + self._integer(node) - 1, False
+            else:
+                raise Refusal(f"a derivative must be with respect to {self._roles.variable}")
+        return order
+
+    def _function(self, node: Node) -> Value | None:
+        """Evaluate ``y``, ``y'``, ``D(y)``, ``(D@@2)(y)`` or ``Derivative[2][y]``."""
+        if node[0] == "primes" or (name_of(node) == self._roles.unknown is not None):
+            return self(node)
+        if node[0] != "call" or len(node[3]) != 1 or (inner := self._function(node[3][0])) is None:
+            return None
+        head = node[2]
+        if name_of(head) == "D":
+            return self._differentiate(inner, 1)
+        if head[0] == "group" and head[2][0] == "@@" and name_of(head[2][2]) == "D":
+            return self._differentiate(inner, self._integer(head[2][3]))
+        if head[0] == "call" and name_of(head[2]) == "Derivative" and len(head[3]) == 1:
+            return self._differentiate(inner, self._integer(head[3][0]))
+        return None
+
+    def _call(self, function: Node, arguments: Sequence[Node], bracket: str) -> Value:
+        name, node = name_of(function), ("call", function[1], function, arguments, bracket)
+        if (derivative := self._function(function)) is not None:
+            if [name_of(argument) for argument in arguments] != [self._roles.variable]:
+                raise Refusal(f"the unknown function must have the argument {self._roles.variable} alone")
+            return derivative
+        if self._is_product(node):
+            return self._product([("*", node)])
+        if name in DERIVATIVES and len(arguments) > 1:
+            return self._differentiate(self(arguments[0]), self._order(arguments[1:]))
+        if name in CASTS and 1 <= len(arguments) <= 1 + (name in ("Rational", "QQ")):
+            return self._product(list(zip("*/", arguments)))
+        if name == "Eq" and len(arguments) == 2:
+            return self._equation(*arguments)
+        if name == "mult" and arguments:
+            is_domain = arguments[-1][0] == "list" and len(arguments) > 1
+            result, *others = map(self, arguments[:-1] if is_domain else arguments)
+            for other in others:
+                if result.applied or other.applied:
+                    raise Refusal("mult takes operators, not the unknown function")
+                result = self.arithmetic.compose(result, other)
+            return result
+        if name and bracket == "[" and [a[0] for a in arguments] == ["number"]:
+            return self._name(name + arguments[0][2])
+        raise Refusal(f"the coefficients must be rational functions, but this calls {(name or 'a function')[:40]}")

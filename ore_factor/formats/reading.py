@@ -1,0 +1,245 @@
+"""Operators, matrices and curves from text."""
+
+from __future__ import annotations
+
+import os
+import re
+import sys
+from collections.abc import Iterator, Mapping
+from contextlib import contextmanager
+from fractions import Fraction
+from pathlib import Path
+from typing import Any
+
+from ore_factor import load_sage  # noqa: F401
+from ore_factor.formats.evaluation import Evaluator
+from ore_factor.formats.roles import Roles, choose_variable, find_roles, free_names, name_of
+from ore_factor.formats.source import Source
+from ore_factor.formats.syntax import DEEPEST, Node, statements, walk
+from ore_factor.formats.values import Arithmetic, Refusal, Value
+
+# isort: split
+from sage.rings.rational_field import QQ
+from sage.structure.element import Expression, parent
+
+from ore_factor.operators.constants import constant_field
+
+PRODUCTS = ("commutative", "composition")
+
+
+def _source(text: Any, encoding: str | None) -> Source:
+    if isinstance(text, os.PathLike):
+        text = Path(text).read_bytes()
+    elif isinstance(text, Expression) or any(c.__module__.startswith("sympy.") for c in type(text).__mro__):
+        text = str(text)
+    if not isinstance(text, (str, bytes)):
+        raise TypeError(f"expected text, bytes, a path, or an equation of Sage or SymPy, not {type(text).__name__}")
+    return Source(text, encoding)
+
+
+def constant_value(name: str, value: Any) -> Any:
+    """Return the value of a parameter as an exact number."""
+    if isinstance(value, str):
+        if not re.fullmatch(r"\s*[-+−]?\s*[0-9]+\s*(/\s*0*[1-9][0-9]*\s*)?", value):
+            raise ValueError(f"the value of {name} must be an integer or a fraction, not {value!r}")
+        return QQ(re.sub(r"[\s+]|(?<![0-9])0+(?=[0-9])", "", value.replace("−", "-")))
+    if isinstance(value, (int, Fraction)):
+        return QQ((value.numerator, value.denominator))
+    try:
+        return constant_field(parent(value))(value)
+    except (TypeError, NotImplementedError):
+        raise TypeError(f"the value of {name} must be rational or in a number field, not {value!r}") from None
+
+
+class Document:
+    """The statements of a text, and the values given for its parameters."""
+
+    def __init__(self, text: Any, values: Mapping[Any, Any] | None, encoding: str | None) -> None:
+        self.source = _source(text, encoding)
+        self.values = {str(name): constant_value(str(name), value) for name, value in (values or {}).items()}
+        self.field = constant_field(parent(sum((0 * c for c in self.values.values()), QQ.zero())))
+        with self.guard():
+            self.statements = statements(self.source)
+        if not self.statements:
+            raise self.source.error("the text has no expression", 0)
+
+    @contextmanager
+    def guard(self) -> Iterator[None]:
+        """Locate the refusals that belong to the text as a whole, and make room for the deepest nesting allowed."""
+        limit = sys.getrecursionlimit()
+        try:
+            sys.setrecursionlimit(limit + 12 * DEEPEST)
+            yield
+        except Refusal as refusal:
+            raise self.source.error(str(refusal), self.statements[-1][1][1]) from None
+        except RecursionError:
+            raise self.source.error("the nesting is deeper than the limit", 0) from None
+        finally:
+            sys.setrecursionlimit(limit)
+
+    @property
+    def trees(self) -> list[Node]:
+        """The expressions."""
+        return [tree for _, tree in self.statements]
+
+    @property
+    def bound(self) -> set[str]:
+        """The names that are given or assigned a value."""
+        return {*self.values, *(name for name, _ in self.statements if name)}
+
+    def evaluator(self, roles: Roles, products: str | None) -> Evaluator:
+        """Return an evaluator that knows the given values."""
+        for name in {roles.variable, roles.unknown, *roles.derivations} & self.values.keys():
+            raise self.source.error(f"{name} is not a parameter, and takes no value", 0)
+        arithmetic = Arithmetic(self.field, roles.euler, len(self.source.text))
+        evaluate = Evaluator(self.source, roles, arithmetic, products)
+        evaluate.names.update({name: arithmetic.monomial(c) for name, c in self.values.items()})
+        return evaluate
+
+    def assign(
+        self, evaluate: Evaluator, roles: Roles, count: int | None = None
+    ) -> list[tuple[str | None, Value, int]]:
+        """Evaluate the first statements. Return the name, value and offset of those that nothing refers to later."""
+        results: dict[Any, tuple[str | None, Value, int]] = {}
+        for name, tree in self.statements[:count]:
+            if name is not None and name == roles.unknown:
+                name, tree = None, ("equation", tree[1], ("name", tree[1], name), tree)
+            if name in (roles.variable, *roles.derivations):
+                raise self.source.error(f"{name} cannot be assigned a value", tree[1])
+            if name not in self.values:  # the caller's values come first
+                evaluate.used.clear()
+                value = evaluate(tree)
+                for used in evaluate.used:
+                    results.pop(used, None)
+                results[name or tree[1]] = name, value, tree[1]
+                if name is not None:
+                    evaluate.names[name] = value
+        return list(results.values())
+
+
+def _maple_domain(document: Document, roles: Roles) -> bool:
+    """Read ``_Envdiffopdomain := [Dx, x]``, or the same list as the last argument of ``mult``."""
+    declared = [tree for name, tree in document.statements if name == "_Envdiffopdomain"]
+    document.statements = [pair for pair in document.statements if pair[0] != "_Envdiffopdomain"]
+    if "mult" in document.source.text:
+        calls = (node for tree in document.trees for node in walk(tree) if node[0] == "call" and node[3])
+        declared += [node[3][-1] for node in calls if name_of(node[2]) == "mult" and node[3][-1][0] == "list"]
+    for tree in declared:
+        names = [name_of(node) for node in tree[2]] if tree[0] == "list" else []
+        if len(set(names) - {None}) != 2 or len(names) != 2 or roles.variable not in (None, names[1]):
+            raise document.source.error("expected the derivation and the variable, such as [Dx, x]", tree[1])
+        roles.derivations, roles.variable = {str(names[0])}, names[1]
+    if not document.statements:
+        raise document.source.error("the text has no expression", 0)
+    return bool(declared)
+
+
+def _named_coefficients(document: Document, evaluate: Evaluator) -> Value:
+    """Read ``q0 := ...; q1 := ...`` as the coefficients of the powers of the derivation."""
+    matches = [re.fullmatch(r"(.*?\D)([0-9]{1,4})", name or "") for name, _ in document.statements]
+    prefix = matches[-1][1] if matches[-1] else None
+    orders = sorted(int(match[2]) for match in matches if match and match[1] == prefix)
+    if len(orders) < 2 or orders != list(range(len(orders))) or f"{prefix}0" not in evaluate.names:
+        raise Refusal("there is no derivation, such as Dx or theta, no derivative, and no coefficients q0, q1, ...")
+    arithmetic, names = evaluate.arithmetic, evaluate.names
+    terms = [
+        arithmetic.multiply(names[m[0]], arithmetic.monomial(1, int(m[2]))) for m in matches if m and m[1] == prefix
+    ]
+    return arithmetic.add([("+", term) for term in terms])
+
+
+def plain_name(name: str | None) -> str:
+    """Return a name that Sage takes for a variable."""
+    word = (name or "x").strip("\\[]")
+    return word if re.fullmatch(r"[A-Za-z]\w*", word, re.ASCII) else "x"
+
+
+def read_operator(document: Document, variable: str | None, products: str | None) -> tuple[str, list[Any]]:
+    """Return the name of the variable, and the coefficients of the powers of `d/dx`."""
+    if products not in (None, *PRODUCTS):
+        raise ValueError(f"products must be 'commutative' or 'composition', not {products!r}")
+    roles, source = Roles(variable), document.source
+    with document.guard():
+        if _maple_domain(document, roles):
+            products = products or "commutative"
+        find_roles(source, document.trees, document.bound, roles)
+        evaluate = document.evaluator(roles, products)
+        results = document.assign(evaluate, roles)
+        if not roles.derivations and roles.unknown is None:
+            value = _named_coefficients(document, evaluate)
+        else:
+            operators = [r for r in results if r[0] is None or r[1].order or r[1].applied] or results[-1:]
+            if len(operators) > 1:
+                raise source.error("there is more than one operator here: give one at a time", operators[1][2])
+            value = operators[0][1] if operators else Value({})
+        if not value.terms:
+            raise Refusal("this is the zero operator")
+        if roles.unknown is not None and not value.applied:
+            raise Refusal(f"this expression does not have the unknown function {roles.unknown}")
+        return plain_name(roles.variable), evaluate.arithmetic.plain_coefficients(value)
+
+
+def is_matrix(document: Document) -> bool:
+    """Whether the last expression is written as a matrix."""
+    tree = document.trees[-1]
+    if tree[0] == "list":
+        return any(row[0] == "list" for row in tree[2])
+    return tree[0] == "call" and name_of(tree[2]) in ("Matrix", "matrix")
+
+
+def _rows(document: Document, tree: Node) -> list[list[Node]]:
+    if tree[0] == "call" and name_of(tree[2]) in ("Matrix", "matrix"):
+        lists = [node for node in tree[3] if node[0] == "list"]
+        if len(lists) == 1 and all(node[0] in ("list", "number") for node in tree[3]):
+            shape, tree = {node[2] for node in tree[3] if node[0] == "number"}, lists[0]
+            if shape - {str(len(tree[2]))}:
+                raise document.source.error("the stated size is not that of the rows", tree[1])
+    if tree[0] != "list" or not tree[2] or any(row[0] != "list" for row in tree[2]):
+        raise document.source.error(
+            "expected a matrix as a list of rows: {{a, b}, {c, d}} or [[a, b], [c, d]]", tree[1]
+        )
+    for row in (row for row in tree[2] if len(row[2]) != len(tree[2])):
+        raise document.source.error(
+            f"the matrix has {len(tree[2])} rows, but this one has {len(row[2])} entries", row[1]
+        )
+    return [row[2] for row in tree[2]]
+
+
+def _assignments_only(document: Document, evaluate: Evaluator, roles: Roles) -> None:
+    for name, _, offset in document.assign(evaluate, roles, -1):
+        if name is None:
+            raise document.source.error("there is more than one expression here: give one at a time", offset)
+
+
+def read_matrix(document: Document, variable: str | None) -> tuple[str, list[list[Any]]]:
+    """Return the name of the variable, and the rows of a square matrix of rational functions."""
+    with document.guard():
+        rows = _rows(document, document.trees[-1])
+        roles = Roles(variable or choose_variable(document.source, free_names(document.trees, document.bound)))
+        evaluate = document.evaluator(roles, None)
+        _assignments_only(document, evaluate, roles)
+        return plain_name(roles.variable), [
+            [evaluate.arithmetic.coefficients(evaluate(f))[0] for f in row] for row in rows
+        ]
+
+
+def read_curve(document: Document) -> tuple[list[str], dict[tuple[int, int], Any]]:
+    """Return two names in alphabetical order, and the terms of a polynomial or equation in them."""
+    with document.guard():
+        target, tree = document.statements[-1]
+        free = free_names(document.trees, document.bound - {target})
+        if target in free or (target in ("x", "y") and len(free) < 2):  # y = x^2 is an equation
+            document.statements[-1] = None, (tree := ("equation", tree[1], ("name", tree[1], target), tree))
+            free[str(target)] = tree[1]
+        if len(free) > 2:
+            raise Refusal(f"a curve has two variables, not {', '.join(list(free)[:10])}: give values with --set NAME=3")
+        names = sorted([*free, *(name for name in "xy" if name not in free)][:2])
+        roles = Roles(names[0], derivations={names[1]})
+        evaluate = document.evaluator(roles, "curve")
+        _assignments_only(document, evaluate, roles)
+        value = evaluate(tree)
+        value = evaluate.arithmetic.add([("+", value), ("+", Value({}))])
+        if value.denominator is not None:
+            raise Refusal("a curve needs a polynomial, but this has a denominator")
+        plain = [plain_name(name) for name in names]
+        return plain if plain[0] != plain[1] else ["x", "y"], {(i, k): c for (k, i), c in value.terms.items()}

@@ -1,0 +1,161 @@
+r"""
+From bytes to tokens that know where they stand.
+
+EXAMPLES::
+
+    sage: from ore_factor.formats.source import Source
+    sage: [text for _, text, _ in Source("x²∂ − 1 # note".encode("utf-16")).tokens()]
+    ['x', '^', '2', '∂', '-', '1', '']
+"""
+
+from __future__ import annotations
+
+import codecs
+import re
+from bisect import bisect_right
+
+from ore_factor.errors import ParseError
+
+MOST_CHARACTERS = 50_000_000
+
+#: A kind, a text and an offset. The kinds are number, name, leibniz, symbol, newline and end.
+Token = tuple[str, str, int]
+
+_MARKS = [
+    (codecs.BOM_UTF32_LE, "utf-32"),
+    (codecs.BOM_UTF32_BE, "utf-32"),
+    (codecs.BOM_UTF16_LE, "utf-16"),
+    (codecs.BOM_UTF16_BE, "utf-16"),
+]
+_SUPERSCRIPTS = str.maketrans("⁰¹²³⁴⁵⁶⁷⁸⁹⁻", "0123456789-")
+#: One character for one, so that offsets stay true.
+_PLAIN = str.maketrans("−–‐‑·×⋅∗∙′’ϑ\ufeff\u200b\x1a\x0c\x85\u2028\u2029", "----*****''θ    \n\n\n")
+_LETTER = r"(?![⁰¹²³⁴⁵⁶⁷⁸⁹ₓₜθ])[^\W\d]"
+_RAISED = r"(?:\^[0-9]+|[⁰¹²³⁴⁵⁶⁷⁸⁹]+)?"
+_TOKEN = re.compile(
+    rf"""
+      (?P<decimal>[0-9]+\.(?![A-Za-z_])[0-9]*|\.[0-9]+)
+    | (?P<number>[0-9]+)
+    | (?P<comment>\(\*|/\*)
+    | (?P<symbol>:=|==|\*\*|@@|[-+*/^()\[\]{{}},;:=$.])
+    | (?P<space>[^\S\n]+|\#.*)
+    | (?P<newline>\n)
+    | (?P<leibniz>d{_RAISED}[ ]?[^\W\d_]?[ ]?/[ ]?d[^\W\d_]{_RAISED}(?![\w^]))
+    | (?P<name>(?:[∂θ](?:_{_LETTER}+|[ₓₜ])?)|{_LETTER}(?:{_LETTER}|[0-9])*|\\\[[A-Za-z]+\])
+    | (?P<raised>⁽[⁰¹²³⁴⁵⁶⁷⁸⁹]+⁾|⁻?[⁰¹²³⁴⁵⁶⁷⁸⁹]+)
+    | (?P<primes>['″‴])
+    | (?P<other>.)
+    """,
+    re.VERBOSE,
+)
+#: What only sets the stage, and means nothing for the operator: comments of Magma and TeX, imports, declarations.
+_PREAMBLE = re.compile(
+    r"""(?mx) ^[ \t]* (?: sage:[ ] | \.\.\.\.:[ ] | >>>[ ] )? (?:
+        (?: // | % | import[ ] | from[ ][\w.]+[ ]import[ ] ) .*
+      | (?: restart | with\(\w+\) ) [ ]*[;:]
+      | [\w, ()]{1,80} = [ ]* (?:\w+\.)? DifferentialOperators
+          \( [ ]* (?: (?:QQ|ZZ) [ ]* (?: ,[ ]*(?:var=)?['"]\w+['"] )? )? \)
+      | (?: [\w, ]{1,80} = [ ]* )? (?: var | function | symbols | Symbol | Function )
+          \( ['"][\w, ]+['"] \) (?=[ ]*(?:;|$))
+      | (?<=[:>][ ])
+    )"""
+)
+_LABEL = re.compile(r"""\A\s*(['"])[^'"\n]{0,200}\1\s*,""")
+_COMMENT_MARK = re.compile(r"\(\*|\*\)")
+
+
+def decode(data: bytes, encoding: str | None = None, errors: str = "strict") -> str:
+    """Decode UTF-8, or UTF-16 and UTF-32 where the bytes show it. Any other encoding must be named."""
+    if encoding is None:
+        encoding = next((name for mark, name in _MARKS if data.startswith(mark)), None)
+    if encoding is None and b"\0" in data[:200]:
+        encoding = "utf-16-be" if data[:200:2].count(0) > data[1:200:2].count(0) else "utf-16-le"
+    try:
+        return data.decode(encoding or "utf-8-sig", errors).lstrip("\ufeff")
+    except LookupError:
+        raise ValueError(f"unknown encoding {encoding!r}") from None
+    except UnicodeDecodeError as error:
+        before = data[: error.start].decode(encoding or "utf-8-sig", "replace")
+        raise ParseError(
+            f"byte {data[error.start]:#x} is not {encoding or 'UTF-8'}: save the file as UTF-8, or name its encoding "
+            "with --encoding (in Python, encoding=...)",
+            before.count("\n") + 1,
+            len(before) - before.rfind("\n"),
+        ) from None
+
+
+class Source:
+    """A text, with its continued lines joined."""
+
+    def __init__(self, data: str | bytes, encoding: str | None = None) -> None:
+        if len(data) > MOST_CHARACTERS:
+            raise ParseError(f"the text is longer than the limit of {MOST_CHARACTERS} characters", 1, 1)
+        text = data if isinstance(data, str) else decode(data, encoding)
+        self._original = re.sub(r"\r+\n?", "\n", text).translate(_PLAIN)
+        self._cuts: list[int] = []  # where a continuation was, in the joined text
+        self._removed = [0]
+        for match in re.finditer(r"\\[ \t]*\n", self._original):
+            self._cuts.append(match.start() - self._removed[-1])
+            self._removed.append(self._removed[-1] + len(match.group()))
+        self.text = re.sub(r"\\[ \t]*\n", "", self._original)
+
+    def error(self, message: str, offset: int) -> ParseError:
+        """Return an error at an offset of the joined text."""
+        offset += self._removed[bisect_right(self._cuts, offset)]
+        return ParseError(
+            message, self._original.count("\n", 0, offset) + 1, offset - self._original.rfind("\n", 0, offset)
+        )
+
+    def _end_of_comment(self, start: int) -> int:
+        if self.text[start] == "/":
+            if (end := self.text.find("*/", start + 2)) >= 0:
+                return end + 2
+        else:
+            depth = 0
+            for mark in _COMMENT_MARK.finditer(self.text, start):
+                depth += 1 if mark.group() == "(*" else -1
+                if not depth:
+                    return mark.end()
+        raise self.error("this comment is never closed", start)
+
+    def tokens(self) -> list[Token]:
+        """Return the tokens. Line ends inside brackets are dropped."""
+        text = self.text
+        for pattern in (_PREAMBLE, _LABEL):
+            text = pattern.sub(lambda match: re.sub(r"[^\n]", " ", match.group()), text)
+        tokens: list[Token] = []
+        position = depth = 0
+        while True:
+            for match in _TOKEN.finditer(text, position):
+                kind, word, start = match.lastgroup or "", match.group(), match.start()
+                if kind == "symbol":
+                    depth += (word in "([{") - (word in ")]}")
+                    tokens.append((kind, "^" if word == "**" else word, start))
+                elif kind in ("number", "name", "leibniz") or (kind == "newline" and not depth):
+                    tokens.append((kind, word, start))
+                elif kind == "comment":
+                    position = self._end_of_comment(start)
+                    break
+                elif kind not in ("space", "newline"):
+                    tokens += self._unusual(kind, word, start)
+            else:
+                return [*tokens, ("end", "", len(text.rstrip()))]
+
+    def _unusual(self, kind: str, word: str, start: int) -> list[Token]:
+        if kind == "primes":
+            return [("symbol", "'", start)] * ("'″‴".index(word) + 1)
+        if kind == "raised":
+            digits = word.strip("⁽⁾").translate(_SUPERSCRIPTS)
+            if word[0] == "⁽":
+                return [("symbol", "⁽", start), ("number", digits, start)]
+            return [("symbol", s, start) for s in "^-"[: 1 + (digits[0] == "-")]] + [
+                ("number", digits.lstrip("-"), start)
+            ]
+        if kind == "decimal":
+            raise self.error(f"{word[:20]} is a floating-point number: write it as a fraction", start)
+        raise self.error(f"unexpected character {word!r}", start)
+
+
+def plain_digits(text: str) -> str:
+    """Turn superscripts into digits."""
+    return text.translate(_SUPERSCRIPTS)

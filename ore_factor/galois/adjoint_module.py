@@ -1,0 +1,132 @@
+r"""
+The decomposition of `End(M)`, and the largest Lie algebra that respects it.
+
+Everything is read at the operator's ordinary point, in the basis `(y, y', \dots)`. There the Galois group and its
+Lie algebra are defined over the constants.
+"""
+
+from __future__ import annotations
+
+from collections.abc import Sequence
+from dataclasses import dataclass
+from functools import cached_property
+from math import isqrt
+from typing import Any
+
+from sage.matrix.constructor import matrix
+
+from ore_factor.control import checkpoint
+from ore_factor.exact.algebras import Matrix, MatrixAlgebra, evaluate, minimal_polynomial
+from ore_factor.galois.invariants import Invariants
+from ore_factor.operators.arithmetic import Polynomial, content
+from ore_factor.operators.fields import FieldMap, irreducible_factors
+from ore_factor.systems import polynomial_matrices as matrices
+from ore_factor.systems.local_exponents import kernel_rows
+from ore_factor.systems.polynomial_matrices import Rows
+from ore_factor.systems.system import value_at
+
+
+def span(rows: Matrix) -> Matrix:
+    """Return the echelon basis of the rows."""
+    echelon = rows.echelon_form()
+    return echelon.matrix_from_rows(range(len(echelon.pivots())))
+
+
+def without_content(rows: Rows) -> Rows:
+    """Divide a polynomial matrix by the gcd of its entries, and scale it to start with a monic one."""
+    entries = [f for row in rows for f in row if f]
+    if not entries:
+        return rows
+    common = content(entries).monic() * entries[0].leading_coefficient()
+    return matrices.apply(lambda f: f // common if f else f, rows)
+
+
+@dataclass(frozen=True)
+class Ideal:
+    """
+    The part of the Lie algebra in one isotypic component of `End(M)`; the rows of ``basis`` are flat matrices.
+
+    ``projector`` is the projection on it at the point, and ``entries`` are the numerators of that everywhere.
+    """
+
+    basis: Matrix
+    projector: Matrix
+    entries: dict[tuple[int, int], Polynomial]
+
+    def section(self, flat: Sequence[Any], size: int) -> Rows:
+        """Project a constant matrix: return a polynomial element of the submodule."""
+        values = [next(iter(self.entries.values())) * 0] * size**2
+        for (i, j), f in self.entries.items():
+            if flat[j]:
+                values[i] = values[i] + f * flat[j]
+        return without_content([values[i : i + size] for i in range(0, size**2, size)])
+
+
+class AdjointModule:
+    """`End(M)` with its eigenring."""
+
+    def __init__(self, invariants: Invariants) -> None:
+        self.invariants, operator = invariants, invariants.operator
+        self.size, self.field = operator.order, operator.field
+        point = self.field(operator.ordinary_point)
+        self._values = [value_at(t.rows, invariants.denominator, point) for t in invariants.basis]
+        n = self.size**2
+        maps = [t.on_matrices(value.rows()) for t, value in zip(invariants.basis, self._values)]
+        self._algebra = MatrixAlgebra([matrix(self.field, n, n, entries, sparse=False) for entries in maps])
+
+    @cached_property
+    def _components(self) -> list[tuple[Matrix, int]]:
+        """For each isotypic component over the constants: its basis, and the number of conjugate types in it."""
+        z = self._algebra.central_generator
+        return [(kernel_rows(evaluate(f, z)), int(f.degree())) for f, _ in irreducible_factors(minimal_polynomial(z))]
+
+    @cached_property
+    def dimensions(self) -> list[int]:
+        """The dimensions of the irreducible summands over the algebraic closure, sorted."""
+        found = []
+        for basis, types in self._components:
+            restricted = matrix(self.field, [(basis * b.transpose()).list() for b in self._algebra.basis])
+            count = types * isqrt(restricted.rank() // types)
+            found += [basis.nrows() // count] * count
+        return sorted(found)
+
+    @cached_property
+    def stabilizer(self) -> Matrix:
+        """A basis of the matrices of trace zero that fix all the invariants. It holds the Galois Lie algebra's."""
+        n = self.size
+        space = kernel_rows(matrix(self.field, 1, n * n, [int(k % (n + 1) == 0) for k in range(n * n)]))
+        for invariant, value in zip(self.invariants.basis, self._values):
+            if invariant.source == invariant.target and value.is_scalar():
+                continue
+            images = []
+            for flat in space.rows():
+                checkpoint()
+                rows = matrix(self.field, n, n, list(flat)).rows()
+                left, right = (matrix(self.field, s.act(rows)) for s in (invariant.target, invariant.source))
+                images.append((left * value - value * right).list())
+            if images:
+                space = kernel_rows(matrix(self.field, images).transpose()) * space
+        return span(space)
+
+    def _ideal(self, basis: Matrix) -> Ideal:
+        n = self.size
+        forms = basis.matrix_from_columns([k % n * n + k // n for k in range(n * n)])  # X -> Tr(B X)
+        projector = basis.transpose() * (forms * basis.transpose()).solve_right(forms)
+        entries: dict[tuple[int, int], Polynomial] = {}
+        for w, invariant in zip(
+            self._algebra.coordinates(projector, FieldMap.identity(self.field)), self.invariants.basis
+        ):
+            for key, f in invariant.on_matrices(invariant.rows).items() if w else ():
+                entries[key] = entries.get(key, 0) + f * w
+        return Ideal(basis, projector, entries)
+
+    @cached_property
+    def ideals(self) -> list[Ideal]:
+        """The nonzero intersections of the stabilizer, which must be semisimple, with the isotypic components."""
+        equations = kernel_rows(self.stabilizer)
+        parts = [kernel_rows(equations * basis.transpose()) * basis for basis, _ in self._components]
+        return [self._ideal(span(part)) for part in parts if part.nrows()]
+
+    def unflatten(self, basis: Matrix) -> list[Matrix]:
+        """Turn flat rows into square matrices."""
+        return [matrix(self.field, self.size, self.size, list(flat)) for flat in basis.rows()]

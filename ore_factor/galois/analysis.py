@@ -1,0 +1,100 @@
+"""The Lie algebra of an absolutely irreducible system: the steps of Algorithm 6.1 in order."""
+
+from __future__ import annotations
+
+from dataclasses import dataclass
+from typing import Any
+
+from sage.matrix.constructor import matrix
+
+from ore_factor.control import logger
+from ore_factor.errors import InconclusiveError
+from ore_factor.exact.algebras import Matrix
+from ore_factor.galois import lower_bounds, radicals
+from ore_factor.galois.adjoint_module import AdjointModule
+from ore_factor.galois.conjugation import conjugate
+from ore_factor.galois.invariants import Invariants
+from ore_factor.galois.radicals import Tower
+from ore_factor.galois.reduction_matrix import ReducedForm, algebraic_determinant
+from ore_factor.galois.root_systems import Type, acts_irreducibly, special_linear_basis, type_of
+from ore_factor.systems import polynomial_matrices as matrices
+from ore_factor.systems.cyclic_vector import uncouple
+from ore_factor.systems.system import System
+
+
+@dataclass(frozen=True)
+class Analysis:
+    """
+    What is known of the Lie algebra.
+
+    Each of the ``ideals`` has its ``dimension``, the ``primes`` that select it, and the ``proof`` that it is there, or
+    ``None``. ``reduced`` is ``None`` where no gauge was found, and ``basis`` is then that at an ordinary point.
+    """
+
+    basis: list[Matrix]
+    types: list[Type]
+    has_centre: bool
+    decomposition: list[int]
+    ideals: list[dict[str, Any]]
+    reduced: ReducedForm | None
+
+
+def lower_bound(module: AdjointModule) -> list[dict[str, Any]]:
+    """Check each submodule of the candidate (Remark 6.2), or raise ``InconclusiveError``."""
+    found = []
+    for ideal, primes in zip(module.ideals, lower_bounds.selecting_primes(module)):
+        alone = len(module.ideals) == 1
+        proof = lower_bounds.why_infinite(
+            module.invariants.operator if alone else lower_bounds.operator_of(module, ideal)
+        )
+        logger.info("ideal of dimension %d: primes %s, %s", ideal.basis.nrows(), primes, proof or "no proof")
+        if proof is None and 2 * len(primes) < lower_bounds.PRIMES:
+            raise InconclusiveError(
+                f"the Galois group seems to act through a finite group on a submodule of dimension "
+                f"{ideal.basis.nrows()} of End(M): its p-curvature mostly vanishes, but that proves nothing"
+            )
+        found.append({"dimension": int(ideal.basis.nrows()), "primes": primes, "proof": proof})
+    return found
+
+
+def _reduce(system: System, module: AdjointModule, to_companion: Any) -> tuple[ReducedForm | None, list[Matrix]]:
+    n, tower = system.size, Tower(system.ring.fraction_field())
+    if module.stabilizer.nrows() == n * n - 1:
+        gauge, basis = matrices.apply(tower, matrices.scalar(1, n)), special_linear_basis(system.field, n)
+        return ReducedForm.of(system, gauge), basis
+    if not module.stabilizer.nrows():
+        return None, []
+    try:
+        gauge, basis = conjugate(module, tower)
+    except InconclusiveError as error:
+        logger.info("%s", error)
+        return None, module.unflatten(module.stabilizer)
+    back = matrices.cancel(*matrices.solve(to_companion, matrices.scalar(system.ring.one(), n)))[0]
+    return ReducedForm.of(system, radicals.multiply(matrices.apply(tower, back), gauge)), basis
+
+
+def upper_bound(system: System) -> tuple[AdjointModule, Any]:
+    """Return `End(M)` in the coordinates of a cyclic vector, and the numerators of the way to those."""
+    operator, to_companion, _ = uncouple(system)
+    module = AdjointModule(Invariants(operator))
+    if module.stabilizer.nrows() and not acts_irreducibly(module.unflatten(module.stabilizer)):
+        raise InconclusiveError(
+            "the system is irreducible, but not over a finite extension of the rational functions: it is imprimitive, "
+            "or has a finite tensor factor. Modulo scalars, its Lie algebra has dimension at most "
+            f"{module.stabilizer.nrows()}"
+        )
+    return module, to_companion
+
+
+def analyse(system: System) -> Analysis:
+    """Return the Lie algebra of a system that is irreducible over the algebraic closure of the constants."""
+    module, to_companion = upper_bound(system)
+    logger.info("End(M) has summands of dimensions %s", module.dimensions)
+    semisimple = module.unflatten(module.stabilizer)
+    ideals = lower_bound(module) if semisimple else []
+    has_centre, n = algebraic_determinant(system) is None, system.size
+    reduced, basis = _reduce(system, module, to_companion)
+    basis = [b.change_ring(system.field) for b in basis] + [matrix(system.field, n, n, 1)] * has_centre
+    if len(basis) != len(semisimple) + has_centre or (reduced and not reduced.holds(system, basis)):
+        raise ArithmeticError("the reduced form failed its exact check")
+    return Analysis(basis, type_of(semisimple) if semisimple else [], has_centre, module.dimensions, ideals, reduced)

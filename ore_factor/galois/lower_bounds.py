@@ -1,0 +1,107 @@
+"""Why an ideal of the candidate is really there: proofs that a group is infinite, and the `p`-curvature."""
+
+from __future__ import annotations
+
+from collections.abc import Sequence
+from contextlib import suppress
+from itertools import islice
+from random import Random
+
+from flint import nmod_mat
+from sage.rings.rational_field import QQ
+
+from ore_factor.balls.eigenvalues import eigenvalues
+from ore_factor.balls.numbers import ComplexEmbedding, working_precision
+from ore_factor.errors import PrecisionError, UnluckyPrime
+from ore_factor.exact import p_curvature
+from ore_factor.exact.expansions import Expansion
+from ore_factor.exact.guessing import lucky
+from ore_factor.exact.reduction import Reduction, large_reductions
+from ore_factor.galois.adjoint_module import AdjointModule, Ideal
+from ore_factor.monodromy.builtin import BuiltinEngine
+from ore_factor.operators.exponential_parts import ExponentClass
+from ore_factor.operators.normal_form import Operator
+from ore_factor.operators.places import Place
+from ore_factor.systems import polynomial_matrices as matrices
+from ore_factor.systems.cyclic_vector import companion, uncouple
+from ore_factor.systems.system import System
+
+#: How many primes select the candidate.
+PRIMES = 6
+_WIDEST_GAP = 10**4
+_BITS, _WORDS = 200, 40
+
+
+def _has_logarithm(operator: Operator, exponents: ExponentClass) -> bool:
+    """A logarithm that shows modulo a prime is a true one."""
+    if exponents.multiplicity == 1 or exponents.gap > _WIDEST_GAP:
+        return False
+    reductions = large_reductions(exponents.part.inclusion.target)
+    return next(lucky(reductions, lambda r: Expansion.of_class(operator, exponents, r).leading_logarithms()[0]))[1] > 0
+
+
+def _local_reason(operator: Operator, place: Place) -> str | None:
+    if len(place.parts) > 1 or place.parts[0].conjugates > 1:
+        return "distinct exponential parts"
+    first = place.classes[0].polynomial
+    if any(c.polynomial.degree() > 1 or c.polynomial[0] - first[0] not in QQ for c in place.classes):
+        return "exponents with an irrational difference"
+    return "a logarithm" if any(_has_logarithm(operator, c) for c in place.classes) else None
+
+
+def _has_hyperbolic_monodromy(operator: Operator) -> bool:
+    """Look for a product of monodromy matrices with eigenvalues that provably differ in modulus."""
+    engine, random = BuiltinEngine(operator, ComplexEmbedding.arbitrary(operator.field)), Random(0)
+    generators = [engine.matrix(point, _BITS) for point in engine.loops.points]
+    with working_precision(2 * _BITS):
+        for attempt in range(_WORDS if generators else 0):
+            word = random.choice(generators)
+            for _ in range(1 + attempt // 4):
+                word = word * random.choice(generators)
+            with suppress(PrecisionError):
+                sizes = [abs(cluster.ball) for cluster in eigenvalues(word)]
+                if any(a < b for a in sizes for b in sizes):
+                    return True
+    return False
+
+
+def why_infinite(operator: Operator) -> str | None:
+    """Return a proved reason why the Galois group is infinite modulo scalars, or ``None`` if none is found."""
+    for place in (operator.infinity, *operator.places):
+        if reason := _local_reason(operator, place):
+            return f"{reason} at " + ("infinity" if place.polynomial is None else f"the roots of {place.polynomial}")
+    return "monodromy with eigenvalues of distinct moduli" if _has_hyperbolic_monodromy(operator) else None
+
+
+def operator_of(module: AdjointModule, ideal: Ideal) -> Operator:
+    """Return an operator for the submodule of `End(M)` that an ideal is."""
+    system = companion(module.invariants.operator.coefficients)
+    whole, pivots = system.tensor(system.dual()), ideal.basis.pivots()
+    sections = [ideal.section(flat, module.size) for flat in ideal.basis.rows()]
+    columns = matrices.transpose([[f for row in section for f in row] for section in sections])
+    moved = whole.derivative_part(columns)
+    rows, scale = matrices.solve([columns[i] for i in pivots], [moved[i] for i in pivots])
+    return uncouple(System.of(rows, scale * whole.denominator))[0]
+
+
+def _is_hit(module: AdjointModule, reduction: Reduction) -> list[bool]:
+    """Return, for each ideal, whether the `p`-curvature at the base point has a component in it."""
+    operator, p = module.invariants.operator, reduction.prime
+    values = p_curvature.values(operator, reduction, [operator.ordinary_point % p])
+    for _, value in values:
+        column = nmod_mat(module.size**2, 1, value.entries(), p)
+        projectors = [nmod_mat(matrices.apply(reduction, ideal.projector.rows()), p) for ideal in module.ideals]
+        return [any(c != 0 for c in (projector * column).entries()) for projector in projectors]
+    raise UnluckyPrime
+
+
+def selecting_primes(module: AdjointModule) -> Sequence[list[int]]:
+    """Return, for each ideal, the primes whose `p`-curvature selects it (section 4 of the paper, and Remark 6.1)."""
+    operator = module.invariants.operator
+    exponents = [e for place in (operator.infinity, *operator.places) for e in place.mean_exponents()]
+    # At smaller primes even a finite group may have a p-curvature.
+    start = 30 + 4 * operator.order + min(500, 4 * int(max(map(abs, exponents))))
+    found = list(
+        islice(lucky(p_curvature.small_reductions(operator.field, start), lambda r: _is_hit(module, r)), PRIMES)
+    )
+    return [[reduction.prime for reduction, hit in found if hit[i]] for i in range(len(module.ideals))]

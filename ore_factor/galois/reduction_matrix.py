@@ -1,0 +1,92 @@
+"""The reduced form: section 5.3 of the 2016 paper, and the centre of the Lie algebra."""
+
+from __future__ import annotations
+
+from collections.abc import Sequence
+from dataclasses import dataclass
+from math import lcm, prod
+
+from sage.matrix.constructor import matrix
+from sage.modules.free_module_element import vector
+from sage.rings.rational_field import QQ
+
+from ore_factor.exact.algebras import Matrix
+from ore_factor.exact.rational_solutions import power
+from ore_factor.galois import radicals
+from ore_factor.galois.radicals import Radical, Tower
+from ore_factor.monodromy.steps import rational_classes
+from ore_factor.operators.arithmetic import Polynomial, total
+from ore_factor.operators.normal_form import Operator
+from ore_factor.systems import polynomial_matrices as matrices
+from ore_factor.systems.local_exponents import kernel_rows
+from ore_factor.systems.system import System
+
+RadicalRows = list[list[Radical]]
+
+
+def algebraic_determinant(system: System) -> list[tuple[Polynomial, object]] | None:
+    """Return the factors and rational exponents of the solutions' determinant; ``None`` if it is not algebraic."""
+    trace = total(row[i] for i, row in enumerate(system.numerators))
+    operator = Operator([-trace, system.denominator])
+    classes = [rational_classes(place) for place in operator.places]
+    if not operator.is_fuchsian or None in classes:
+        return None
+    return [(place.polynomial, place.classes[0].mean) for place in operator.places]
+
+
+def _matrix_of(system: System, tower: Tower) -> RadicalRows:
+    return matrices.apply(lambda f: tower(f / system.denominator), system.numerators)
+
+
+def _moved(system: System, gauge: RadicalRows) -> RadicalRows:
+    """Return `AP - P'`."""
+    product = radicals.multiply(_matrix_of(system, gauge[0][0].tower), gauge)
+    return [[f - g.derivative() for f, g in zip(a, b)] for a, b in zip(product, gauge)]
+
+
+@dataclass(frozen=True)
+class ReducedForm:
+    """``matrix`` is the system after the gauge ``scalar`` times ``conjugation``, which involves only square roots."""
+
+    matrix: RadicalRows
+    conjugation: RadicalRows
+    scalar: Radical
+
+    @staticmethod
+    def of(system: System, conjugation: RadicalRows) -> ReducedForm:
+        """Apply the gauge. If the determinant is algebraic, a scalar removes the trace."""
+        tower, n = conjugation[0][0].tower, system.size
+        rows, determinant = radicals.solve(conjugation, _moved(system, conjugation))
+        factors = algebraic_determinant(system)
+        slope = total(row[i] for i, row in enumerate(rows)) * QQ((1, n))
+        if factors is None or not slope:
+            return ReducedForm(rows, conjugation, tower(1))
+        degree = lcm(*(int(QQ(e).denominator()) for _, e in factors))
+        exponents = [(q, int(QQ(e) * degree)) for q, e in factors]
+        radicand = prod(
+            (power(q, e) if e >= 0 else 1 / power(q, -e) for q, e in exponents), start=tower.functions.one()
+        )
+        inverse = determinant.inverse()
+        wronskian = tower.adjoin(degree, tower(radicand), tower(radicand.derivative() / radicand / degree))
+        scalar = tower.adjoin(n, wronskian * inverse, slope)
+        traceless = [[f - slope if i == j else f for j, f in enumerate(row)] for i, row in enumerate(rows)]
+        return ReducedForm(traceless, conjugation, scalar)
+
+    @property
+    def gauge(self) -> RadicalRows:
+        """The whole gauge."""
+        return matrices.apply(self.scalar.__mul__, self.conjugation)
+
+    def holds(self, system: System, basis: Sequence[Matrix]) -> bool:
+        """Check that the gauge is invertible and gives the matrix, and that this lies in the span of ``basis``."""
+        tower, gauge, n = self.scalar.tower, self.gauge, system.size
+        for level in tower.levels:
+            if not level.radicand or level.radicand * level.slope * level.degree != level.radicand.derivative():
+                return False
+        if len(radicals.independent(self.conjugation)) < n or not self.scalar:
+            return False
+        forms = kernel_rows(matrix(system.field, len(basis), n * n, [vector(b.list()) for b in basis])).rows()
+        entries = [f for row in self.matrix for f in row]
+        if any(total(f * c for f, c in zip(entries, form)) for form in forms):
+            return False
+        return radicals.multiply(gauge, self.matrix) == _moved(system, gauge)

@@ -14,11 +14,11 @@ import sys
 import threading
 import time
 from collections.abc import Iterator
-from contextlib import contextmanager, suppress
+from contextlib import contextmanager, nullcontext, suppress
 from contextvars import ContextVar
 
 from cysignals.alarm import AlarmInterrupt
-from cysignals.pysignals import SigAction, getossignal
+from cysignals.pysignals import SigAction, getossignal, setsignal
 from cysignals.signals import python_check_interrupt
 
 from ore_factor import progress
@@ -44,11 +44,30 @@ def _alarm_is_free() -> bool:
     """Whether SIGALRM reaches cysignals, and nobody else is waiting for it."""
     return (
         threading.current_thread() is threading.main_thread()
-        and signal.getsignal(signal.SIGINT) is python_check_interrupt
+        and signal.getsignal(signal.SIGINT) in (python_check_interrupt, signal.default_int_handler)
         and not callable(signal.getsignal(signal.SIGALRM))
         and getossignal(signal.SIGALRM) not in (SigAction(signal.SIG_DFL), SigAction(signal.SIG_IGN))
         and signal.getitimer(signal.ITIMER_REAL)[0] == 0
     )
+
+
+@contextmanager
+def _alarm(seconds: float) -> Iterator[None]:
+    """
+    Raise ``AlarmInterrupt`` in the block after ``seconds``.
+
+    cysignals delivers it through its handler of SIGINT, which Jupyter and asyncio replace by Python's default.
+    """
+    handlers = signal.getsignal(signal.SIGINT), getossignal(signal.SIGINT)
+    try:
+        setsignal(signal.SIGINT, python_check_interrupt, getossignal(signal.SIGALRM))
+        signal.setitimer(signal.ITIMER_REAL, seconds)
+        yield
+    finally:
+        try:
+            signal.setitimer(signal.ITIMER_REAL, 0)
+        finally:
+            setsignal(signal.SIGINT, *handlers)
 
 
 @contextmanager
@@ -74,13 +93,8 @@ def time_limit(seconds: float | None) -> Iterator[None]:
     token = _deadline.set(deadline)
     armed = seconds < _LONGEST_ALARM and _alarm_is_free()
     try:
-        try:
-            if armed:  # a little late, so that a checkpoint usually comes first
-                signal.setitimer(signal.ITIMER_REAL, seconds + 0.1)
+        with _alarm(seconds + 0.1) if armed else nullcontext():  # late, so that a checkpoint usually comes first
             yield
-        finally:
-            if armed:
-                signal.setitimer(signal.ITIMER_REAL, 0)
     except AlarmInterrupt:
         if armed and time.monotonic() >= deadline:
             raise OutOfTime from None

@@ -4,7 +4,7 @@ import json
 import subprocess
 import sys
 import time
-from contextlib import ExitStack
+from contextlib import ExitStack, suppress
 from pathlib import Path
 
 import psutil
@@ -45,6 +45,13 @@ def start(stack, *arguments):
     stack.callback(process.wait)
     stack.callback(process.kill)
     return process
+
+
+def busy_job(batch):
+    """Return the process that is factoring, and not one of the brief ones that Sage starts as it loads."""
+    with suppress(psutil.Error):
+        jobs = [job for server in psutil.Process(batch.pid).children() for job in server.children()]
+        return next((job for job in jobs if job.cpu_times().user > 0.5), None)
 
 
 def products(count):
@@ -101,10 +108,7 @@ def test_a_crash_costs_only_itself(tmp_path):
     with ExitStack() as stack:
         process = start(stack, "ore_factor", "batch", source, "--out", out, "--processes", 1, "--timeout", 100)
         for count, victim in enumerate((lambda child: child, lambda child: child.parent()), 1):
-            jobs = wait_for(
-                lambda: [job for server in psutil.Process(process.pid).children() for job in server.children()]
-            )
-            victim(jobs[0]).kill()
+            victim(wait_for(lambda: busy_job(process))).kill()
             wait_for(lambda count=count: lines(out) >= count)
         assert process.wait(120) == 1
     assert [record["status"] for record in records(out)] == ["crash", "crash", "ok"]

@@ -12,6 +12,8 @@ from pathlib import Path
 from random import Random
 
 import pytest
+from cysignals.pysignals import getossignal, setsignal
+from cysignals.signals import python_check_interrupt
 from families import gauss, multiplies_back, orders, random_fuchsian, rationals, theta
 from flint import ctx
 
@@ -29,17 +31,21 @@ import sys, threading
 from flint import ctx
 import ore_factor
 Dops, x, Dx = ore_factor.DifferentialOperators()
+from ore_factor.monodromy import steps
 from ore_factor.monodromy.series import SeriesSum
 
 L = (x * (1 - x) * Dx**2 + (1 - 2 * x) * Dx) * 4 - 1
-run, once, precision = SeriesSum.run, threading.Lock(), ctx.prec
+if sys.argv[2] == "kernel":
+    steps.crossover_bits = lambda order, degree: float("inf")
+owner, name = (SeriesSum, "run") if sys.argv[2] == "kernel" else (steps.SplitSum, "finish")
+method, once, precision = getattr(owner, name), threading.Lock(), ctx.prec
 
-def announce(series, poll):
+def announce(*arguments):
     if once.acquire(False):
         print("summing", flush=True)
-    run(series, poll)
+    return method(*arguments)
 
-SeriesSum.run = announce
+setattr(owner, name, announce)
 try:
     L.monodromy_matrices(precision={ENDLESS}, engine="builtin", threads=int(sys.argv[1]))[0]
 except KeyboardInterrupt:
@@ -52,11 +58,11 @@ print(ctx.prec == precision, threading.active_count())
 """
 
 
-@pytest.mark.parametrize("threads", [1, 2])
-def test_sigint_stops_a_long_sum(threads, record_property):
+@pytest.mark.parametrize(("threads", "method"), [(1, "kernel"), (2, "kernel"), (2, "binary splitting")])
+def test_sigint_stops_a_long_sum(threads, method, record_property):
     root = str(Path(__file__).resolve().parent.parent)
     environment = {**os.environ, "PYTHONPATH": os.pathsep.join(filter(None, [root, os.environ.get("PYTHONPATH")]))}
-    command = [sys.executable, "-c", CHILD, str(threads)]
+    command = [sys.executable, "-c", CHILD, str(threads), method]
     with subprocess.Popen(command, stdout=subprocess.PIPE, text=True, env=environment) as child:
         watchdog = threading.Timer(3 * GUARD, child.kill)
         watchdog.start()
@@ -137,7 +143,26 @@ def test_a_timeout_keeps_the_factors_found(endless):
     assert orders(error.factors).index(2) in error.unproved
 
 
-def test_a_timeout_stops_code_that_has_no_checkpoint(monkeypatch):
+@pytest.fixture(params=["cysignals", "python"])
+def sigint_handler(request):
+    """The handler of Sage, or the default that Jupyter and asyncio put back."""
+    before = signal.getsignal(signal.SIGINT), getossignal(signal.SIGINT)
+    if request.param == "python":
+        signal.signal(signal.SIGINT, signal.default_int_handler)
+    else:
+        setsignal(signal.SIGINT, python_check_interrupt, getossignal(signal.SIGALRM))
+    yield signal.getsignal(signal.SIGINT)
+    setsignal(signal.SIGINT, *before)
+
+
+def test_ctrl_c_works_under_a_timeout(monkeypatch, sigint_handler):
+    monkeypatch.setattr(products, "search", lambda *_: (signal.raise_signal(signal.SIGINT), time.sleep(0.1)))
+    with pytest.raises(KeyboardInterrupt):
+        GAUSS.right_factor(algorithm="hybrid", timeout=100)
+    assert signal.getsignal(signal.SIGINT) is sigint_handler
+
+
+def test_a_timeout_stops_code_that_has_no_checkpoint(monkeypatch, sigint_handler):
     def spin(*arguments):
         end = time.monotonic() + GUARD
         while time.monotonic() < end:
@@ -147,6 +172,7 @@ def test_a_timeout_stops_code_that_has_no_checkpoint(monkeypatch):
     monkeypatch.setattr(products, "search", spin)
     with pytest.raises(InconclusiveError, match="timeout"):
         GAUSS.right_factor(algorithm="hybrid", timeout=0.05)
+    assert signal.getsignal(signal.SIGINT) is sigint_handler
 
 
 def test_a_timeout_at_any_moment_gives_an_exact_product(algorithm):

@@ -52,6 +52,10 @@ STYLES = [
     "x*diff(y(x), x, x) + 2*diff(y(x), x) == 3*x^2*y(x)",
     "from ore_algebra import *\nDops, x, Dx = DifferentialOperators(QQ, 'x')\np = 3*x^2\ndop = x*Dx^2 + 2*Dx - p\ndop",
     "sage: x = var('x')\nsage: x*Dx^2 + 2*Dx - 3*x^2",
+    "R.<x> = QQ[]\nA.<Dx> = OreAlgebra(R)\nx*Dx^2 + 2*Dx - 3*x^2",
+    "F<t> := RationalDifferentialField(Rationals());\nR<D> := DifferentialOperatorRing(F);\nL := t*D^2+2*D-3*t^2;",
+    "> L := x*Dx^2 + 2*Dx - 3*x^2;",
+    "k*Dk^2 + 2*Dk - 3*k^2",
     "// Magma\n/* block */ L := t*D^2 +\n 2*D - 3*t^2;",
     "a[0] := -3*t^2: a[1] := 2: a[2] := t:",
     '"4.2", x(Dx^2 - 3x) + 2Dx',
@@ -91,6 +95,8 @@ def test_a_code_page_must_be_named():
         ("(Dx + 1/x)^2", Dx**2 + 2 / x * Dx),
         ("theta*(1/x)*theta", theta * Dx),
         ("y^(4) + y⁽³⁾ + y^(5) x", x * Dx**5 + Dx**4 + Dx**3),
+        ("y^(4)(x) + x y(x)", Dx**4 + x),
+        ("(Dx + x)*(Dx - x)*x", (Dx + x) * (Dx - x) * x),
         ("y'' x + y/x", x * Dx**2 + 1 / x),
         ("Dx^2/4 + x⁻¹", Dx**2 / 4 + 1 / x),
     ],
@@ -106,6 +112,7 @@ def test_exact_meaning(text, operator):
         ("3*Dx/x", 3 / x * Dx, 3 * Dx * (1 / x)),
         ("(theta + 1)^2*x", x * (theta + 1) ** 2, (theta + 1) ** 2 * x),
         ("Dx(x + 1)", (x + 1) * Dx, Dx * (x + 1)),
+        ("(theta + 1)*(theta + 2)*x", x * (theta + 1) * (theta + 2), (theta + 1) * (theta + 2) * x),
         ("-Dx*x", -x * Dx, -Dx * x),
     ],
 )
@@ -119,6 +126,7 @@ def test_parameters():
     assert parse("Dx^2 + (D - 4)*eps*x^n", values={"eps": "-1/3", "D": 7, "n": QQ(2)}) == Dx**2 - x**2
     assert parse("a := 5; Dx + a", values={"a": 1}) == Dx + 1
     assert in_x(parse("D + k*s", values={"k": 2})) == in_x(parse("D + 2*s", variable="s")) == Dx + 2 * x
+    assert in_x(parse("y' + k y", variable="k")) == Dx + x
     field = QuadraticField(-1)
     assert parse("Dx - I", values={"I": field.gen()}) == DifferentialOperators(field)[2] - field.gen()
     for value in (0.5, "0.5", "x"):
@@ -134,6 +142,11 @@ def test_parameters():
         ("Dx + x)", "line 1, column 7: syntax error"),
         ("Dx + 1\\\n2 + ?", "line 2, column 5: unexpected character"),
         ("Dx + 0.5", "floating-point"),
+        ("D^2 + 1e5", "floating-point"),
+        ("D^2 + 1e-3", "floating-point"),
+        ("y'' + k^2 y = 0", "column 7: .*--variable k.*--set k=3"),
+        ("D^2 + \\[Omega]", "--variable"),
+        ("D^2 + xD + 1", "write \\* in it"),
         ("Dx + 1 000", "between two numbers"),
         ("Dx + 1/2x", "ambiguous"),
         ("Dx + 1/x(x + 1)", "ambiguous"),
@@ -240,7 +253,8 @@ def test_matrices(text):
 
 
 @pytest.mark.parametrize(
-    ("text", "message"), [("{{1, 2}, {3}}", "1 entries"), ("{1, 2}", "list of rows"), ("{{ep/x}}", "--set")]
+    ("text", "message"),
+    [("{{1, 2}, {3}}", "1 entries"), ("{1, 2}", "list of rows"), ("{{ep/x}}", "--set"), ("{{ep}}", "--set")],
 )
 def test_refused_matrices(text, message):
     with pytest.raises(ParseError, match=message):

@@ -19,6 +19,14 @@ _AMBIGUOUS = (
 )
 
 
+def _is_ambiguous(factors: Sequence[Value]) -> bool:
+    """Whether the variable follows one operator, or several that commute, as in ``(theta + 1)*(theta + 2)*x``."""
+    operators = [i for i, value in enumerate(factors) if value.order and not value.applied]
+    if not operators or not any(value.degree for value in factors[operators[-1] + 1 :]):
+        return False
+    return len(operators) == 1 or not any(value.degree for value in factors[operators[0] : operators[-1] + 1])
+
+
 class Evaluator:
     """Evaluates trees. ``names`` holds the values of parameters and of earlier assignments."""
 
@@ -67,6 +75,8 @@ class Evaluator:
         return self.names[name]
 
     def _integer(self, node: Node) -> int:
+        if node[0] == "number" and len(node[2]) < len(str(HIGHEST_DEGREE)):
+            return int(node[2])
         value = self(node)
         n = value.terms.get((0, 0), 0)
         if value.applied or value.order or value.degree or n not in ZZ:
@@ -108,14 +118,16 @@ class Evaluator:
 
     def _product(self, factors: Sequence[tuple[str, Node]]) -> Value:
         values: list[Value] = []
-        for operation, node in self._factors(factors):
+        flat = self._factors(factors)
+        for at, (operation, node) in enumerate(flat):
             if node[0] == "group" and values and values[-1].applied and name_of(node[2]) == self._roles.variable:
+                before = flat[at - 1][1]
+                if before[0] == "^" and is_high_derivative(before) and self._source.text[node[1] - 1] == ")":
+                    continue  # y^(4)(x)
                 raise Refusal("this could be a product or an argument: write *, or remove the space")
             values.append(self(node) if operation == "*" else self.arithmetic.invert(self(node)))
-        if self._products is None:
-            operators = [i for i, value in enumerate(values) if value.order and not value.applied]
-            if len(operators) == 1 and any(value.degree for value in values[operators[0] + 1 :]):
-                raise Refusal(_AMBIGUOUS)
+        if self._products is None and _is_ambiguous(values):
+            raise Refusal(_AMBIGUOUS)
         result = values[0]
         for value in values[1:]:
             result = self._times(result, value)

@@ -14,8 +14,8 @@ from typing import Any
 from ore_factor import load_sage  # noqa: F401
 from ore_factor.formats.evaluation import Evaluator
 from ore_factor.formats.roles import Roles, choose_variable, find_roles, free_names, name_of
-from ore_factor.formats.source import Source
-from ore_factor.formats.syntax import DEEPEST, Node, statements, walk
+from ore_factor.formats.source import DEEPEST, Source
+from ore_factor.formats.syntax import Node, statements, walk
 from ore_factor.formats.values import Arithmetic, Refusal, Value
 
 # isort: split
@@ -73,7 +73,7 @@ class Document:
         except Refusal as refusal:
             raise self.source.error(str(refusal), self.statements[-1][1][1]) from None
         except RecursionError:
-            raise self.source.error("the nesting is deeper than the limit", 0) from None
+            raise self.source.too_deep(0) from None
         finally:
             sys.setrecursionlimit(limit)
 

@@ -14,6 +14,8 @@ CASTS = {"QQ", "ZZ", "Integer", "S", "Rational"}
 FUNCTIONS = {*DERIVATIVES, *CASTS, "mult", "Eq", "Matrix", "matrix"}
 #: These are never taken for the variable.
 _CONSTANTS = {"I", "pi", "Pi", "π", "E", "oo", "infinity", "Infinity"}
+#: These are usually parameters, so they are the variable only if the text or the caller says so.
+_PARAMETERS = {*"abckmnαβγενω", "alpha", "beta", "gamma", "ep", "eps", "epsilon", "nu", "omega"}
 _BARE = {"D": False, "∂": False, "\\[PartialD]": False}
 _BARE |= dict.fromkeys(("theta", "Theta", "θ", "ϴ", "Θ", "\\[Theta]"), True)
 _SUBSCRIPTED = re.compile(r"(∂_?|D_?|θ_?|theta_|T)(\w+)")
@@ -124,15 +126,23 @@ def free_names(trees: Sequence[Node], bound: Collection[str]) -> dict[str, int]:
     return {name: offset for name, offset in _Survey(trees).free.items() if name not in (*bound, *_CONSTANTS)}
 
 
-def choose_variable(source: Source, names: dict[str, int]) -> str:
-    """Return the only free name."""
+def choose_variable(source: Source, names: dict[str, int], endings: tuple[str, ...] = ()) -> str:
+    """Return the only free name. One with any of the ``endings``, such as `xD`, is more likely a product."""
     if len(names) > 1:
         raise source.error(
             f"of the names {', '.join(list(names)[:10])} only one can be the variable: give each other a value with "
             f"--set NAME=3 (in Python, values={{'NAME': 3}})",
             list(names.values())[1],
         )
-    return next(iter(names), "x")
+    name = next(iter(names), "x")
+    if name.strip("\\[]").lower() in _PARAMETERS or (names and name.endswith(endings)):
+        other = "write * in it" if name.endswith(endings) else f"give it a value with --set {name}=3"
+        raise source.error(
+            f"the text does not show that {name} is the variable: say so with --variable {name}, or {other} "
+            "(in Python, variable=... or values=...)",
+            names[name],
+        )
+    return name
 
 
 def find_roles(source: Source, trees: Sequence[Node], bound: Collection[str], roles: Roles) -> Roles:
@@ -154,5 +164,5 @@ def find_roles(source: Source, trees: Sequence[Node], bound: Collection[str], ro
         names = {n: o for n, o in free.items() if n not in roles.derivations and n != roles.unknown and n != "D"}
         applied = set(survey.arguments) & set(names)
         plain = {n: o for n, o in names.items() if n not in applied}
-        roles.variable = choose_variable(source, plain or names)
+        roles.variable = choose_variable(source, plain or names, tuple(roles.derivations))
     return roles

@@ -17,6 +17,7 @@ from bisect import bisect_right
 from ore_factor.errors import ParseError
 
 MOST_CHARACTERS = 50_000_000
+DEEPEST = 300
 
 #: A kind, a text and an offset. The kinds are number, name, leibniz, symbol, newline and end.
 Token = tuple[str, str, int]
@@ -34,7 +35,7 @@ _LETTER = r"(?![⁰¹²³⁴⁵⁶⁷⁸⁹ₓₜθ])[^\W\d]"
 _RAISED = r"(?:\^[0-9]+|[⁰¹²³⁴⁵⁶⁷⁸⁹]+)?"
 _TOKEN = re.compile(
     rf"""
-      (?P<decimal>[0-9]+\.(?![A-Za-z_])[0-9]*|\.[0-9]+)
+      (?P<decimal>[0-9]+\.(?![A-Za-z_])[0-9]*|\.[0-9]+|[0-9]+[eE][-+]?[0-9]+)
     | (?P<number>[0-9]+)
     | (?P<comment>\(\*|/\*)
     | (?P<symbol>:=|==|\*\*|@@|[-+*/^()\[\]{{}},;:=$.])
@@ -50,13 +51,16 @@ _TOKEN = re.compile(
 )
 #: What only sets the stage, and means nothing for the operator: comments of Magma and TeX, imports, declarations.
 _PREAMBLE = re.compile(
-    r"""(?mx) ^[ \t]* (?: sage:[ ] | \.\.\.\.:[ ] | >>>[ ] )? (?:
+    r"""(?mx) ^[ \t]* (?: sage:[ ] | \.\.\.\.:[ ] | >>>[ ] | >[ ] )? (?:
         (?: // | % | import[ ] | from[ ][\w.]+[ ]import[ ] ) .*
       | (?: restart | with\(\w+\) ) [ ]*[;:]
       | [\w, ()]{1,80} = [ ]* (?:\w+\.)? DifferentialOperators
           \( [ ]* (?: (?:QQ|ZZ) [ ]* (?: ,[ ]*(?:var=)?['"]\w+['"] )? )? \)
       | (?: [\w, ]{1,80} = [ ]* )? (?: var | function | symbols | Symbol | Function )
           \( ['"][\w, ]+['"] \) (?=[ ]*(?:;|$))
+      | \w+\.<\w+> [ ]*=[ ]* (?: (?:QQ|ZZ)\[\] | PolynomialRing\((?:QQ|ZZ)\) | OreAlgebra\(\w+\) ) (?=[ ]*(?:;|$))
+      | \w+<\w+> [ ]*:=[ ]* RationalDifferentialField\(Rationals\(\)\) [ ]*;
+      | \w+<D\w*> [ ]*:=[ ]* DifferentialOperatorRing\(\w+\) [ ]*;
       | (?<=[:>][ ])
     )"""
 )
@@ -106,6 +110,10 @@ class Source:
             message, self._original.count("\n", 0, offset) + 1, offset - self._original.rfind("\n", 0, offset)
         )
 
+    def too_deep(self, offset: int) -> ParseError:
+        """Return the error for nesting past the limit."""
+        return self.error(f"the nesting is deeper than the limit of {DEEPEST}", offset)
+
     def _end_of_comment(self, start: int) -> int:
         if self.text[start] == "/":
             if (end := self.text.find("*/", start + 2)) >= 0:
@@ -130,6 +138,8 @@ class Source:
                 kind, word, start = match.lastgroup or "", match.group(), match.start()
                 if kind == "symbol":
                     depth += (word in "([{") - (word in ")]}")
+                    if depth > DEEPEST:
+                        raise self.too_deep(start)
                     tokens.append((kind, "^" if word == "**" else word, start))
                 elif kind in ("number", "name", "leibniz") or (kind == "newline" and not depth):
                     tokens.append((kind, word, start))

@@ -21,9 +21,7 @@ import re
 from collections.abc import Iterator
 from typing import Any
 
-from ore_factor.formats.source import Source, plain_digits
-
-DEEPEST = 300
+from ore_factor.formats.source import DEEPEST, Source, plain_digits
 
 #: A kind, an offset, and what the kind needs: see the methods that build them.
 Node = tuple[Any, ...]
@@ -93,7 +91,7 @@ class _Parser:
         self._depth += 1
         negative, start = False, self._tokens[self._at][2]
         if self._depth > DEEPEST:
-            raise self._source.error(f"the nesting is deeper than the limit of {DEEPEST}", start)
+            raise self._source.too_deep(start)
         while sign := self._take("+", "-"):
             negative ^= sign == "-"
         while self._tokens[self._at][0] == "newline":
@@ -147,7 +145,7 @@ class _Parser:
                 node = ("call", node[1], ("name", offset, "diff"), [node, *self._list("(", offset)], "(")
             else:
                 return node
-        raise self._source.error(f"the nesting is deeper than the limit of {DEEPEST}", node[1])
+        raise self._source.too_deep(node[1])
 
     def _target(self) -> str | None:
         words = [text for _, text, _ in self._tokens[self._at : self._at + 5]]

@@ -142,7 +142,7 @@ class LieAlgebra(SageObject):
             sage: from ore_factor import DifferentialOperators
             sage: Dops, x, Dx = DifferentialOperators(QQ, "x")
             sage: (Dx^2 - x).lie_algebra().evidence()
-            [{'dimension': 3, 'primes': [41, 43, 47, 53, 59, 61], 'proof': 'distinct exponential parts at infinity'}]
+            [{'dimension': 3, 'primes': [43, 47, 53, 59, 61, 67], 'proof': 'distinct exponential parts at infinity'}]
         """
         return copy.deepcopy(self._found.ideals)
 

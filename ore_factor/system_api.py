@@ -6,7 +6,6 @@ from collections.abc import Callable, Sequence
 from functools import cached_property
 from typing import Any
 
-from sage.matrix.constructor import matrix
 from sage.misc.latex import latex
 from sage.modules.free_module_element import vector
 from sage.rings.fraction_field import FractionField_generic
@@ -14,52 +13,21 @@ from sage.rings.infinity import AnInfinity, Infinity
 from sage.rings.polynomial.polynomial_element import Polynomial as SagePolynomial
 from sage.rings.polynomial.polynomial_ring_constructor import PolynomialRing
 from sage.rings.qqbar import QQbar
-from sage.structure.element import Matrix, parent
+from sage.structure.element import parent
 from sage.structure.sage_object import SageObject
 
 from ore_factor.control import verbosity
 from ore_factor.factoring.options import Options, within
 from ore_factor.hosts import host_of
 from ore_factor.operators.arithmetic import Polynomial
-from ore_factor.operators.constants import Constants, constant_field
+from ore_factor.operators.constants import Constants
 from ore_factor.operators.fields import FieldMap, irreducible_factors, polynomials
 from ore_factor.result_fields import ResultField
+from ore_factor.system_matrices import polynomial_ring_of, square_matrix, to_fraction, to_matrix
 from ore_factor.systems import cyclic_vector, local_exponents, pole_reduction, rational_solutions, structure
 from ore_factor.systems import polynomial_matrices as matrices
 from ore_factor.systems.polynomial_matrices import Rows
 from ore_factor.systems.system import System
-
-
-def _polynomial_ring(base: Any, monomial: bool) -> Any:
-    """Return the polynomials over a field whose fractions hold the elements of ``base``."""
-    inner = base.ring() if isinstance(base, FractionField_generic) else base
-    if not isinstance(inner.gen(), SagePolynomial):
-        if inner.ngens() > 1:
-            raise NotImplementedError(f"the entries must be rational functions of one variable, not elements of {base}")
-        return PolynomialRing(constant_field(base), "x")
-    below = inner.base_ring()
-    if monomial and isinstance(below.fraction_field(), FractionField_generic):
-        return PolynomialRing(_polynomial_ring(below, False).fraction_field(), inner.variable_name())
-    return PolynomialRing(constant_field(below), inner.variable_name())
-
-
-def _square_matrix(value: Any, name: str) -> Any:
-    if not isinstance(value, (Matrix, list, tuple)):
-        raise TypeError(f"{name} must be a matrix or a list of rows, not {type(value).__name__}")
-    result = matrix(value)
-    if not result.is_square() or not result.nrows():
-        raise ValueError(f"{name} must be square and not empty, but it is {result.nrows()} by {result.ncols()}")
-    return result
-
-
-def _fraction(value: Any, ring: Any) -> tuple[Rows, Polynomial]:
-    functions = ring.fraction_field()
-    return matrices.over_common_denominator([[functions(f) for f in row] for row in value.rows()], ring)
-
-
-def _to_matrix(rows: Rows, denominator: Polynomial) -> Any:
-    functions = denominator.parent().fraction_field()
-    return matrix(functions, matrices.apply(lambda f: functions(f, denominator) if f else 0, rows))
 
 
 class DifferentialSystem(SageObject):
@@ -90,13 +58,13 @@ class DifferentialSystem(SageObject):
             from ore_factor.parsing_api import parse_system
 
             A = parse_system(A).matrix()
-        A = _square_matrix(A, "the matrix of a system")
+        A = square_matrix(A, "the matrix of a system")
         base = A.base_ring() if derivation is None else (A[0, 0] * 0 + derivation).parent()
-        ring = _polynomial_ring(base, derivation is not None)
+        ring = polynomial_ring_of(base, derivation is not None)
         if derivation is not None and derivation not in ring:
             raise ValueError(f"derivation must be a polynomial in {ring.gen()}, not {derivation}")
         is_plain = derivation is None or (derivation == 1 and not isinstance(ring.base_ring(), FractionField_generic))
-        self._system = System.of(*_fraction(A, ring), None if is_plain else ring(derivation))
+        self._system = System.of(*to_fraction(A, ring), None if is_plain else ring(derivation))
         self._cuts: list[int] = []
 
     @staticmethod
@@ -134,7 +102,7 @@ class DifferentialSystem(SageObject):
             sage: DifferentialSystem([[1/x]]).matrix()
             [1/x]
         """
-        result = _to_matrix(self._system.numerators, self._system.denominator)
+        result = to_matrix(self._system.numerators, self._system.denominator)
         result.subdivide(self._cuts, self._cuts)
         return result
 
@@ -156,7 +124,7 @@ class DifferentialSystem(SageObject):
         system = self._system
         if system.ring.fraction_field().has_coerce_map_from(other):
             return system
-        ring = _polynomial_ring((system.ring.fraction_field().one() + other.one()).parent(), system.slope is not None)
+        ring = polynomial_ring_of((system.ring.fraction_field().one() + other.one()).parent(), system.slope is not None)
         slope = None if system.slope is None else ring(system.slope)
         return System(matrices.apply(ring, system.numerators), ring(system.denominator), slope)
 
@@ -172,14 +140,14 @@ class DifferentialSystem(SageObject):
             [0 0]
             [0 0]
         """
-        P = _square_matrix(P, "a gauge")
+        P = square_matrix(P, "a gauge")
         if P.nrows() != self._system.size:
             raise ValueError(f"the gauge has size {P.nrows()}, but the system has size {self._system.size}")
         if not P.base_ring().is_exact():
             raise TypeError(f"the entries of a gauge must be exact rational functions, not in {P.base_ring()}")
         system = self._over(P.base_ring())
         try:
-            return self._wrap(system.gauge(*_fraction(P, system.ring)))
+            return self._wrap(system.gauge(*to_fraction(P, system.ring)))
         except ZeroDivisionError:
             raise ValueError("a gauge must be invertible") from None
 
@@ -239,9 +207,9 @@ class DifferentialSystem(SageObject):
             return (*pole_reduction.reduce_poles(system, q), q)
         except pole_reduction.IrregularSingularity as error:
             x, f = system.ring.gen(), error.polynomial.monic()
-            points = [
-                f"{x} = {-g[0]}" if g.degree() == 1 else f"the roots of {g}" for g in (g.monic() for g, _ in f.factor())
-            ]
+            is_constant = not isinstance(system.field, FractionField_generic)  # else Sage may be unable to factor
+            parts = [g.monic() for g, _ in f.factor()] if is_constant else [f // f.gcd(f.derivative()).monic()]
+            points = [f"{x} = {-g[0]}" if g.degree() == 1 else f"the roots of {g}" for g in parts]
             where = "infinity" if isinstance(at, AnInfinity) else " and ".join(points)
             error.args = (f"the system has an irregular singularity at {where}",)
             raise
@@ -282,7 +250,7 @@ class DifferentialSystem(SageObject):
             top = max(f.degree() for row in rows for f in row)
             reduced, denominator = reduced.at_infinity(), denominator.shift(top)
             rows = matrices.apply(lambda f: f.reverse(top), rows)
-        return self._wrap(reduced), _to_matrix(rows, denominator)
+        return self._wrap(reduced), to_matrix(rows, denominator)
 
     def is_regular_singular(self, at: Any = None) -> bool:
         r"""
@@ -373,7 +341,7 @@ class DifferentialSystem(SageObject):
         (operator, rows, denominator), (result, convert) = cyclic_vector.uncouple(self._inner), self._outward()
         gauge, below = matrices.solve(rows, matrices.scalar(denominator, len(rows)))
         ring = DifferentialOperators(result.field, self._system.ring.variable_name())[0]
-        return ring([convert(c) for c in operator.coefficients]), _to_matrix(
+        return ring([convert(c) for c in operator.coefficients]), to_matrix(
             matrices.apply(convert, gauge), convert(below)
         )
 
@@ -410,7 +378,7 @@ class DifferentialSystem(SageObject):
         with within(timeout, "computing the eigenring"):
             basis, denominator = structure.eigenring(self._inner)
         convert = self._outward()[1]
-        return [_to_matrix(matrices.apply(convert, rows), convert(denominator)) for rows in basis]
+        return [to_matrix(matrices.apply(convert, rows), convert(denominator)) for rows in basis]
 
     def _extends(self, extend: bool) -> bool:
         return bool(extend) or self._constants.is_closed
@@ -423,7 +391,7 @@ class DifferentialSystem(SageObject):
             if any(result.numerators[i][j] for i in indices for j in outside):
                 raise ArithmeticError("the gauge failed its exact check")
         system = System(matrices.apply(convert, result.numerators), convert(result.denominator))
-        gauge = _to_matrix(matrices.apply(convert, blocks.rows), convert(blocks.denominator))
+        gauge = to_matrix(matrices.apply(convert, blocks.rows), convert(blocks.denominator))
         return self._wrap(system, [indices.start for indices in blocks.ranges[1:]]), gauge
 
     def decompose(self, *, extend: bool = True, timeout: float | None = None) -> tuple[DifferentialSystem, Any]:

@@ -9,6 +9,7 @@ from sage.rings.number_field.number_field import QuadraticField
 from sage.rings.rational_field import QQ
 
 from ore_factor import DifferentialOperators, DifferentialSystem, InconclusiveError, lie_algebra
+from ore_factor.galois import lower_bounds
 
 F = x.parent().fraction_field()
 AIRY = Dx**2 - x
@@ -122,8 +123,25 @@ def test_small_finite_groups(operator):
         assert (algebra.dimension(), algebra.cartan_type(), algebra.verify()) == (0, "0", True)
 
 
-def test_a_unitary_group_rests_on_the_p_curvature():
-    algebra = gauss(*rationals("-1/7 2/7 1/2")).lie_algebra()
+@pytest.mark.parametrize("parameters", ["33/4 -97/12 2/3", "81/4 -1/12 2/3", "739/60 -721/60 4/5"])
+def test_a_finite_group_with_many_bad_primes(parameters):
+    with pytest.raises(InconclusiveError, match="finite"):
+        gauss(*rationals(parameters)).lie_algebra()
+
+
+@pytest.mark.parametrize(
+    ("upper", "lower", "cartan_type"),
+    [("1/7 5/7", "1 1/2", "A1"), ("1/7 3/7 5/7", "1 1/5 3/5", "A2"), ("1/11 4/11 7/11 9/11", "1 1/5 1/2 3/4", "A3")],
+)
+def test_unitary_groups_are_proved_infinite(upper, lower, cartan_type):
+    """The parameters interlace, so by Beukers and Heckman the monodromy is unitary."""
+    algebra = hypergeometric(rationals(upper), rationals(lower)).lie_algebra()
+    assert algebra.cartan_type() == cartan_type and "does not commute" in algebra.evidence()[0]["proof"]
+
+
+def test_without_a_proof_the_answer_rests_on_the_p_curvature(monkeypatch):
+    monkeypatch.setattr(lower_bounds, "why_infinite", lambda operator: None)
+    algebra = gauss(*rationals("1/2 1/2 1")).lie_algebra()
     assert algebra.cartan_type() == "A1" and not algebra.is_proved() and "rests on" in repr(algebra)
 
 

@@ -247,3 +247,22 @@ def test_bad_input(call, error, cause):
 def test_examples(name, expected, capsys):
     runpy.run_path(str(Path(__file__).parent.parent / "examples" / f"{name}.py"))
     assert expected in capsys.readouterr().out
+
+
+def test_a_cyclic_vector_is_found_wherever_the_poles_are():
+    system = DifferentialSystem([[1 / (x - 1009), 1], [x, 1 / (x - 1009)]])
+    operator, gauge = system.to_operator()
+    assert system.gauge(gauge) == operator.companion_system()
+
+
+def test_a_rational_solution_of_high_degree():
+    solutions = DifferentialSystem([[16000 / x, 0], [0, 1 / (x - 1) + 1 / (x + 1)]]).rational_solutions()
+    assert [list(v) for v in solutions] == [[x**16000, 0], [0, x**2 - 1]]
+
+
+def test_an_irregular_point_over_rational_functions():
+    t = x.parent().fraction_field()["t"].gen()
+    system = DifferentialSystem([[1 / (t - x) ** 2]], derivation=t)
+    assert not system.is_regular_singular()
+    with pytest.raises(ValueError, match="irregular singularity at t = x"):
+        system.reduce_poles()

@@ -41,17 +41,17 @@ class Analysis:
 
 def lower_bound(module: AdjointModule) -> list[dict[str, Any]]:
     """Check each submodule of the candidate (Remark 6.2), or raise ``InconclusiveError``."""
-    found = []
+    found, doubtful = [], lower_bounds.last_doubtful_prime(module.invariants.operator)
     for ideal, primes in zip(module.ideals, lower_bounds.selecting_primes(module)):
         alone = len(module.ideals) == 1
         proof = lower_bounds.why_infinite(
             module.invariants.operator if alone else lower_bounds.operator_of(module, ideal)
         )
         logger.info("ideal of dimension %d: primes %s, %s", ideal.basis.nrows(), primes, proof or "no proof")
-        if proof is None and 2 * len(primes) < lower_bounds.PRIMES:
+        if proof is None and sum(p >= doubtful for p in primes) < lower_bounds.PRIMES:
             raise InconclusiveError(
                 f"the Galois group seems to act through a finite group on a submodule of dimension "
-                f"{ideal.basis.nrows()} of End(M): its p-curvature mostly vanishes, but that proves nothing"
+                f"{ideal.basis.nrows()} of End(M): neither its monodromy nor its p-curvature shows otherwise"
             )
         found.append({"dimension": int(ideal.basis.nrows()), "primes": primes, "proof": proof})
     return found

@@ -3,20 +3,19 @@
 from __future__ import annotations
 
 from collections.abc import Sequence
-from contextlib import suppress
 from itertools import islice
-from random import Random
+from math import lcm
 
 from flint import nmod_mat
 from sage.rings.rational_field import QQ
 
-from ore_factor.balls.eigenvalues import eigenvalues
 from ore_factor.balls.numbers import ComplexEmbedding, working_precision
-from ore_factor.errors import PrecisionError, UnluckyPrime
+from ore_factor.errors import UnluckyPrime
 from ore_factor.exact import p_curvature
 from ore_factor.exact.expansions import Expansion
 from ore_factor.exact.guessing import lucky
 from ore_factor.exact.reduction import Reduction, large_reductions
+from ore_factor.galois import infinite_monodromy
 from ore_factor.galois.adjoint_module import AdjointModule, Ideal
 from ore_factor.monodromy.builtin import BuiltinEngine
 from ore_factor.operators.exponential_parts import ExponentClass
@@ -29,7 +28,9 @@ from ore_factor.systems.system import System
 #: How many primes select the candidate.
 PRIMES = 6
 _WIDEST_GAP = 10**4
-_BITS, _WORDS = 200, 40
+_BITS = 400
+#: The p-curvature costs p steps.
+_LARGEST_START = 600
 
 
 def _has_logarithm(operator: Operator, exponents: ExponentClass) -> bool:
@@ -49,28 +50,15 @@ def _local_reason(operator: Operator, place: Place) -> str | None:
     return "a logarithm" if any(_has_logarithm(operator, c) for c in place.classes) else None
 
 
-def _has_hyperbolic_monodromy(operator: Operator) -> bool:
-    """Look for a product of monodromy matrices with eigenvalues that provably differ in modulus."""
-    engine, random = BuiltinEngine(operator, ComplexEmbedding.arbitrary(operator.field)), Random(0)
-    generators = [engine.matrix(point, _BITS) for point in engine.loops.points]
-    with working_precision(2 * _BITS):
-        for attempt in range(_WORDS if generators else 0):
-            word = random.choice(generators)
-            for _ in range(1 + attempt // 4):
-                word = word * random.choice(generators)
-            with suppress(PrecisionError):
-                sizes = [abs(cluster.ball) for cluster in eigenvalues(word)]
-                if any(a < b for a in sizes for b in sizes):
-                    return True
-    return False
-
-
 def why_infinite(operator: Operator) -> str | None:
     """Return a proved reason why the Galois group is infinite modulo scalars, or ``None`` if none is found."""
     for place in (operator.infinity, *operator.places):
         if reason := _local_reason(operator, place):
             return f"{reason} at " + ("infinity" if place.polynomial is None else f"the roots of {place.polynomial}")
-    return "monodromy with eigenvalues of distinct moduli" if _has_hyperbolic_monodromy(operator) else None
+    engine = BuiltinEngine(operator, ComplexEmbedding.arbitrary(operator.field))
+    generators = [engine.matrix(point, _BITS) for point in engine.loops.points]
+    with working_precision(_BITS + 100):
+        return infinite_monodromy.why_infinite(generators)
 
 
 def operator_of(module: AdjointModule, ideal: Ideal) -> Operator:
@@ -95,12 +83,16 @@ def _is_hit(module: AdjointModule, reduction: Reduction) -> list[bool]:
     raise UnluckyPrime
 
 
+def last_doubtful_prime(operator: Operator) -> int:
+    """Up to here even a finite group often has a `p`-curvature, as exponents that differ may agree modulo `p`."""
+    exponents = [e for place in (operator.infinity, *operator.places) for e in place.mean_exponents()]
+    return 30 + 4 * operator.order + int(4 * lcm(*(e.denominator for e in exponents)) * max(map(abs, exponents)))
+
+
 def selecting_primes(module: AdjointModule) -> Sequence[list[int]]:
     """Return, for each ideal, the primes whose `p`-curvature selects it (section 4 of the paper, and Remark 6.1)."""
     operator = module.invariants.operator
-    exponents = [e for place in (operator.infinity, *operator.places) for e in place.mean_exponents()]
-    # At smaller primes even a finite group may have a p-curvature.
-    start = 30 + 4 * operator.order + min(500, 4 * int(max(map(abs, exponents))))
+    start = min(_LARGEST_START, last_doubtful_prime(operator))
     found = list(
         islice(lucky(p_curvature.small_reductions(operator.field, start), lambda r: _is_hit(module, r)), PRIMES)
     )

@@ -42,13 +42,14 @@ def _candidates(system: System) -> Iterator[list[Polynomial]]:
 def uncouple(system: System) -> tuple[Operator, Rows, Polynomial]:
     """Return the operator of a cyclic vector `y`, and as a fraction the matrix `T` with `(y, y', ...) = T Y`."""
     d, size = system.denominator, system.size
-    for start in _candidates(system):
+    points = (a for a in map(system.field, count(1009)) if d(a) != 0)
+    for start, point in zip(_candidates(system), points):
         rows = [start]  # the k-th derivative is rows[k] / d^k
         for k in range(size):
             (product,) = matrices.multiply(rows[-1:], system.numerators)
             rows.append([g + d * f.derivative() - k * d.derivative() * f for f, g in zip(rows[-1], product)])
         # A zero at this one point only costs a candidate.
-        if value_at(rows[:-1], d**0, system.field(1009)).rank() == size:
+        if value_at(rows[:-1], d**0, point).rank() == size:
             break
     weights, determinant = matrices.solve(matrices.transpose(rows[:-1]), matrices.transpose(rows[-1:]))
     operator = Operator([-w * d**k for k, (w,) in enumerate(weights)] + [determinant * d**size])

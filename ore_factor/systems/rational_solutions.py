@@ -40,6 +40,13 @@ from ore_factor.systems.system import System
 _TOO_LARGE = 10**8
 
 
+def _echelon(flat: Sequence[nmod_poly], size: int, length: int) -> list[nmod_poly]:
+    """Put vectors in echelon form by their coefficients. Their values at a point would have far greater heights."""
+    p, entries = flat[0].modulus(), [f[i] for f in flat for i in reversed(range(length))]
+    entries = nmod_mat(len(flat) // size, size * length, entries, p).rref()[0].entries()
+    return [nmod_poly(entries[i : i + length][::-1], p) for i in range(0, len(entries), length)]
+
+
 class _Recurrence:
     """The system around its ordinary point, as integer matrices for each power of `t` and of the field's generator."""
 
@@ -80,10 +87,9 @@ class _Recurrence:
             if not kernel:
                 return []
             starts *= nmod_mat(kernel, p).transpose()
-        starts = starts.transpose().rref()[0].transpose()
         back = nmod_poly([-reduction(self._system.ordinary_point), 1], p)
         columns = zip(*((term * starts).transpose().entries() for term in terms[: degree + 1]))
-        return [nmod_poly(list(column), p).compose(back) for column in columns]
+        return _echelon([nmod_poly(list(column), p).compose(back) for column in columns], size, degree + 1)
 
 
 def polynomial_solutions(system: System, degree: int) -> Rows:

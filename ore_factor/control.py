@@ -2,7 +2,9 @@ r"""
 Time limits and logging for a running computation.
 
 Long loops call :func:`checkpoint`. In the main thread an alarm also stops
-calls into Sage and PARI, which have no such loop of ours.
+other Python code, and the calls to PARI that may never end. It waits for any
+other compiled call: a jump out of FLINT or NTL, as Sage's own alarm makes it,
+may leave ``malloc`` locked or the heap corrupt.
 """
 
 from __future__ import annotations
@@ -18,7 +20,7 @@ from contextlib import contextmanager, nullcontext, suppress
 from contextvars import ContextVar
 
 from cysignals.alarm import AlarmInterrupt
-from cysignals.pysignals import SigAction, getossignal, setsignal
+from cysignals.pysignals import SigAction, changesignal, getossignal, setossignal
 from cysignals.signals import python_check_interrupt
 
 from ore_factor import progress
@@ -28,6 +30,8 @@ logger = logging.getLogger("ore_factor")
 _deadline: ContextVar[float] = ContextVar("deadline", default=math.inf)
 _reporting: ContextVar[bool] = ContextVar("reporting", default=False)
 _LONGEST_ALARM = 1e8  # seconds; setitimer rejects much more
+#: The handler that cysignals has installed as it loaded, unless it has been taken away since.
+_JUMP = getossignal(signal.SIGALRM)
 
 
 class OutOfTime(BaseException):
@@ -40,34 +44,50 @@ def checkpoint() -> None:
         raise OutOfTime
 
 
+def _expire(number: int, frame: object) -> None:
+    raise OutOfTime
+
+
+def _in_main_thread() -> bool:
+    return threading.current_thread() is threading.main_thread()
+
+
 def _alarm_is_free() -> bool:
-    """Whether SIGALRM reaches cysignals, and nobody else is waiting for it."""
+    """Whether nobody else is waiting for SIGALRM."""
     return (
-        threading.current_thread() is threading.main_thread()
-        and signal.getsignal(signal.SIGINT) in (python_check_interrupt, signal.default_int_handler)
+        _in_main_thread()
         and not callable(signal.getsignal(signal.SIGALRM))
-        and getossignal(signal.SIGALRM) not in (SigAction(signal.SIG_DFL), SigAction(signal.SIG_IGN))
         and signal.getitimer(signal.ITIMER_REAL)[0] == 0
     )
 
 
 @contextmanager
 def _alarm(seconds: float) -> Iterator[None]:
-    """
-    Raise ``AlarmInterrupt`` in the block after ``seconds``.
-
-    cysignals delivers it through its handler of SIGINT, which Jupyter and asyncio replace by Python's default.
-    """
-    handlers = signal.getsignal(signal.SIGINT), getossignal(signal.SIGINT)
-    try:
-        setsignal(signal.SIGINT, python_check_interrupt, getossignal(signal.SIGALRM))
-        signal.setitimer(signal.ITIMER_REAL, seconds)
-        yield
-    finally:
+    """Raise :class:`OutOfTime` in the block after ``seconds``, as soon as it runs Python code."""
+    with changesignal(signal.SIGALRM, _expire):
         try:
-            signal.setitimer(signal.ITIMER_REAL, 0)
+            signal.setitimer(signal.ITIMER_REAL, seconds)
+            yield
         finally:
-            setsignal(signal.SIGINT, *handlers)
+            signal.setitimer(signal.ITIMER_REAL, 0)
+
+
+@contextmanager
+def in_pari() -> Iterator[None]:
+    """Let the alarm jump out of the calls in the block, which must be to PARI: it guards its allocations."""
+    is_ours = _in_main_thread() and signal.getsignal(signal.SIGALRM) is _expire
+    if not is_ours or _JUMP in (SigAction(signal.SIG_DFL), SigAction(signal.SIG_IGN)):
+        yield
+        return
+    try:
+        # cysignals needs its handler of SIGINT too, which Jupyter and asyncio replace by Python's default.
+        with changesignal(signal.SIGINT, python_check_interrupt), changesignal(signal.SIGALRM, _expire):
+            setossignal(signal.SIGINT, _JUMP)
+            setossignal(signal.SIGALRM, _JUMP)
+            checkpoint()
+            yield
+    except AlarmInterrupt:
+        raise OutOfTime from None
 
 
 @contextmanager
@@ -95,10 +115,6 @@ def time_limit(seconds: float | None) -> Iterator[None]:
     try:
         with _alarm(seconds + 0.1) if armed else nullcontext():  # late, so that a checkpoint usually comes first
             yield
-    except AlarmInterrupt:
-        if armed and time.monotonic() >= deadline:
-            raise OutOfTime from None
-        raise
     finally:
         with suppress(ValueError):
             _deadline.reset(token)

@@ -210,7 +210,8 @@ class LieAlgebra(SageObject):
 
     def verify(self, timeout: float | None = None) -> bool:
         r"""
-        Check again: the brackets, the type, the centre, the gauge identity, the invariants and the :meth:`evidence`.
+        Check the brackets and the gauge identity, and compute again the irreducibility, the centre, the type, the
+        invariants and the :meth:`evidence`.
 
         ``True`` does not make an ideal proved that has no proof; see :meth:`is_proved`.
 
@@ -232,10 +233,15 @@ class LieAlgebra(SageObject):
                 return False
             if found.reduced and not found.reduced.holds(system, basis):
                 return False
+            if len(self._system.factor(timeout=timeout)[0].blocks()) > 1:
+                return False
             module = analysis.upper_bound(system)[0]
+            if not found.reduced and semisimple != module.unflatten(module.stabilizer):
+                return False
             if module.stabilizer.nrows() != len(semisimple) or module.dimensions != found.decomposition:
                 return False
-            return not semisimple or (type_of(semisimple), analysis.lower_bound(module)) == (found.types, found.ideals)
+            expected = (type_of(semisimple), analysis.lower_bound(module)) if semisimple else ([], [])
+            return expected == (found.types, found.ideals)
 
 
 def lie_algebra(system: Any, *, timeout: float | None = None, verbose: bool = False) -> LieAlgebra:

@@ -182,6 +182,11 @@ class DifferentialSystem(SageObject):
         left = self._over(other._system.ring)
         return self._wrap(left.tensor(other._over(left.ring)))
 
+    @property
+    def _can_factor(self) -> bool:
+        """Not every Sage factors over rational functions. The reduction itself only needs squarefree polynomials."""
+        return not isinstance(self._system.field, FractionField_generic)
+
     def _place(self, at: Any) -> Polynomial:
         """Return the irreducible polynomial of a point."""
         ring = self._system.ring
@@ -189,7 +194,7 @@ class DifferentialSystem(SageObject):
             raise TypeError(f"at must be an exact number, an irreducible polynomial or Infinity, not {at!r}")
         if ring.fraction_field().has_coerce_map_from(parent(at)):
             q = ring(at)
-            if q.degree() > 1 and not q.is_irreducible():
+            if q.degree() > 1 and not (q.is_irreducible() if self._can_factor else q.gcd(q.derivative()).degree() == 0):
                 raise ValueError(f"at must be irreducible, but {q} factors")
             return q.monic() if q.degree() > 0 else ring.gen() - q
         factors = irreducible_factors(polynomials(self._inner.field)(QQbar(at).minpoly().list()))
@@ -207,8 +212,7 @@ class DifferentialSystem(SageObject):
             return (*pole_reduction.reduce_poles(system, q), q)
         except pole_reduction.IrregularSingularity as error:
             x, f = system.ring.gen(), error.polynomial.monic()
-            is_constant = not isinstance(system.field, FractionField_generic)  # else Sage may be unable to factor
-            parts = [g.monic() for g, _ in f.factor()] if is_constant else [f // f.gcd(f.derivative()).monic()]
+            parts = [g.monic() for g, _ in f.factor()] if self._can_factor else [f // f.gcd(f.derivative()).monic()]
             points = [f"{x} = {-g[0]}" if g.degree() == 1 else f"the roots of {g}" for g in parts]
             where = "infinity" if isinstance(at, AnInfinity) else " and ".join(points)
             error.args = (f"the system has an irregular singularity at {where}",)

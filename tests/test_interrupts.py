@@ -14,10 +14,13 @@ from random import Random
 import pytest
 from cysignals.pysignals import getossignal, setsignal
 from cysignals.signals import python_check_interrupt
-from families import gauss, multiplies_back, orders, random_fuchsian, rationals, theta
+from families import gauss, multiplies_back, orders, random_fuchsian, rationals, theta, x
 from flint import ctx
+from sage.rings.rational_field import QQ
 
 from ore_factor import InconclusiveError
+from ore_factor.control import OutOfTime, time_limit
+from ore_factor.exact.conics import is_split
 from ore_factor.factoring import products
 from ore_factor.monodromy.engine import Engine
 from ore_factor.monodromy.series import SeriesSum
@@ -173,6 +176,30 @@ def test_a_timeout_stops_code_that_has_no_checkpoint(monkeypatch, sigint_handler
     with pytest.raises(InconclusiveError, match="timeout"):
         GAUSS.right_factor(algorithm="hybrid", timeout=0.05)
     assert signal.getsignal(signal.SIGINT) is sigint_handler
+
+
+@pytest.mark.filterwarnings("ignore:cypari2 leaked")
+def test_a_timeout_stops_pari(sigint_handler):
+    hard = QQ((2**521 - 1) * (2**607 - 1))  # a Hilbert symbol needs its factors
+    with pytest.raises(OutOfTime), time_limit(0.2):
+        is_split(hard, QQ(3))
+    assert is_split(QQ(2), QQ(7)) and signal.getsignal(signal.SIGINT) is sigint_handler
+
+
+def test_a_timeout_never_jumps_out_of_flint():
+    """Such a jump corrupts the heap. It would come as an ``AlarmInterrupt``, from inside the method."""
+    f, g = (x - 1) ** 1500 * (x + 2), (x - 1) ** 1499 * (x + 3)
+    with pytest.raises(OutOfTime) as caught, time_limit(0):
+        while True:
+            f.gcd(g)
+    assert caught.value.__context__ is None and caught.traceback[-1].name == "_expire"
+
+
+def test_sages_alarm_works_afterwards(sigint_handler):
+    before = getossignal(signal.SIGALRM), getossignal(signal.SIGINT)
+    with time_limit(100):
+        assert is_split(QQ(2), QQ(7))
+    assert (getossignal(signal.SIGALRM), getossignal(signal.SIGINT)) == before
 
 
 def test_a_timeout_at_any_moment_gives_an_exact_product(algorithm):

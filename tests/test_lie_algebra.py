@@ -1,5 +1,6 @@
 """Lie algebras known from the literature or by construction. Reduced forms are checked by arithmetic of our own."""
 
+from dataclasses import replace
 from random import Random
 
 import pytest
@@ -168,4 +169,11 @@ def test_verify_rejects_a_changed_result():
     assert not algebra.verify()
     algebra = EXAMPLE.lie_algebra()
     algebra._system = EXAMPLE.dual()
+    assert not algebra.verify()
+    algebra = (Dx - 1).lie_algebra()
+    algebra._found.types.append(("E", 8))
+    assert not algebra.verify()
+    algebra = symmetric_power(AIRY, 3).lie_algebra()
+    corner = [matrix(QQ, 4, 4, entries) for entries in ({(0, 0): 1, (1, 1): -1}, {(0, 1): 1}, {(1, 0): 1})]
+    algebra._found = replace(algebra._found, reduced=None, basis=corner)
     assert not algebra.verify()

@@ -263,6 +263,7 @@ def test_a_rational_solution_of_high_degree():
 def test_an_irregular_point_over_rational_functions():
     t = x.parent().fraction_field()["t"].gen()
     system = DifferentialSystem([[1 / (t - x) ** 2]], derivation=t)
-    assert not system.is_regular_singular()
+    assert not system.is_regular_singular() and system.is_regular_singular(at=t**2 - x)
+    assert not system.is_regular_singular(at=t**2 - x**2)
     with pytest.raises(ValueError, match="irregular singularity at t = x"):
         system.reduce_poles()

@@ -67,7 +67,8 @@ class ReducedForm:
             (power(q, e) if e >= 0 else 1 / power(q, -e) for q, e in exponents), start=tower.functions.one()
         )
         inverse = determinant.inverse()
-        wronskian = tower.adjoin(degree, tower(radicand), tower(radicand.derivative() / radicand / degree))
+        rate = sum((q.derivative() * e / q for q, e in factors), tower.functions.zero())
+        wronskian = tower.adjoin(degree, tower(radicand), tower(rate))
         scalar = tower.adjoin(n, wronskian * inverse, slope)
         traceless = [[f - slope if i == j else f for j, f in enumerate(row)] for i, row in enumerate(rows)]
         return ReducedForm(traceless, conjugation, scalar)

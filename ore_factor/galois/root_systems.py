@@ -14,7 +14,7 @@ EXAMPLES::
 from __future__ import annotations
 
 from collections.abc import Callable, Collection, Sequence
-from itertools import count
+from itertools import combinations_with_replacement, count
 from random import Random
 
 from flint import fmpz_mat, nmod_mat
@@ -24,6 +24,7 @@ from ore_factor.control import checkpoint
 from ore_factor.errors import UnluckyPrime
 from ore_factor.exact.algebras import Matrix
 from ore_factor.exact.guessing import lucky
+from ore_factor.exact.polynomial_solutions import null_space
 from ore_factor.exact.reduction import Reduction, large_reductions
 
 #: A letter and a rank.
@@ -65,6 +66,16 @@ def _reduce(basis: Sequence[Matrix], reduction: Reduction) -> list[nmod_mat]:
     return [nmod_mat(b.nrows(), b.ncols(), [reduction(c) for c in b.list()], reduction.prime) for b in basis]
 
 
+def _is_faithful(roots: Sequence[int], adjoint: nmod_mat, flat: nmod_mat, size: int) -> bool:
+    """Whether no two codes add up to a third by chance. If two roots do, their vectors do not commute."""
+    p, vectors = int(flat.modulus()), {}
+    for root in roots:
+        weights = null_space((adjoint - adjoint**0 * root).tolist(), p)[0]
+        vectors[root] = nmod_mat(size, size, (nmod_mat([weights], p) * flat).entries(), p)
+    pairs = combinations_with_replacement(vectors.items(), 2)
+    return all(u * v != v * u for (a, u), (b, v) in pairs if (a + b) % p in vectors)
+
+
 def _roots_modulo(basis: Sequence[Matrix], reduction: Reduction) -> list[int]:
     """Return the nonzero eigenvalues of the adjoint action of a regular element whose eigenvalues are in the field."""
     reduced, random, p = _reduce(basis, reduction), Random(0), reduction.prime
@@ -78,9 +89,12 @@ def _roots_modulo(basis: Sequence[Matrix], reduction: Reduction) -> list[int]:
         x = nmod_mat(basis[0].nrows(), basis[0].nrows(), element.entries(), p)
         if sum(m for _, m in x.charpoly().roots()) == x.nrows():
             brackets = nmod_mat([(x * b - b * x).transpose().entries() for b in reduced], p)
-            found = gram.solve(flat * brackets.transpose()).charpoly().roots()
+            adjoint = gram.solve(flat * brackets.transpose())
+            found = adjoint.charpoly().roots()
+            roots = [int(root) for root, _ in found if root != 0]
             if sum(m for _, m in found) == len(basis) and all(m == 1 for root, m in found if root != 0):
-                return [int(root) for root, _ in found if root != 0]
+                if _is_faithful(roots, adjoint, flat, x.nrows()):
+                    return roots
     raise UnluckyPrime
 
 

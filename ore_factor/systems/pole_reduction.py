@@ -17,7 +17,7 @@ EXAMPLES::
 from __future__ import annotations
 
 from ore_factor.control import checkpoint
-from ore_factor.operators.arithmetic import Polynomial, content, valuation
+from ore_factor.operators.arithmetic import Polynomial, content
 from ore_factor.systems import polynomial_matrices as matrices
 from ore_factor.systems.polynomial_matrices import Rows
 from ore_factor.systems.system import System
@@ -35,6 +35,14 @@ def _excess(system: System, f: Polynomial) -> Polynomial:
     """Return `f` divided by its normal part."""
     squarefree = f // f.gcd(f.derivative())
     return (f // (squarefree // squarefree.gcd(system.derive(squarefree)))).monic()
+
+
+def _part_at(f: Polynomial, at: Polynomial) -> Polynomial:
+    """Return the greatest divisor of `f` whose roots are all roots of ``at``."""
+    part = f.gcd(at)
+    while (larger := f.gcd(part * part)).degree() > part.degree():
+        part = larger
+    return part
 
 
 def _extend(basis: Rows, row: list[Polynomial], modulus: Polynomial) -> None:
@@ -90,11 +98,11 @@ def reduce_poles(system: System, at: Polynomial = None) -> tuple[System, Rows]:
     """
     Return a system with a normal denominator, and the upper triangular polynomial gauge that leads to it.
 
-    With ``at``, only the poles at the roots of that irreducible polynomial are reduced, and no other is made.
+    With ``at``, only the poles at the roots of that polynomial are reduced, and no other is made.
     """
     total = matrices.scalar(system.ring.one(), system.size)
     for rounds_left in reversed(range(system.size)):
-        denominator = system.denominator if at is None else at ** valuation(system.denominator, at)[0]
+        denominator = system.denominator if at is None else _part_at(system.denominator, at)
         excess = _excess(system, denominator)
         if excess.degree() == 0:
             break

@@ -10,9 +10,9 @@ from sage.matrix.constructor import matrix
 from ore_factor.control import logger
 from ore_factor.errors import InconclusiveError
 from ore_factor.exact.algebras import Matrix
-from ore_factor.galois import lower_bounds, radicals
+from ore_factor.galois import lower_bounds
 from ore_factor.galois.adjoint_module import AdjointModule
-from ore_factor.galois.conjugation import conjugate
+from ore_factor.galois.conjugation import Frame, conjugate
 from ore_factor.galois.invariants import Invariants
 from ore_factor.galois.radicals import Tower
 from ore_factor.galois.reduction_matrix import ReducedForm, algebraic_determinant
@@ -65,12 +65,11 @@ def _reduce(system: System, module: AdjointModule, to_companion: Any) -> tuple[R
     if not module.stabilizer.nrows():
         return None, []
     try:
-        gauge, basis = conjugate(module, tower)
+        gauge, basis = conjugate(Frame(module, to_companion), tower)
     except InconclusiveError as error:
         logger.info("%s", error)
         return None, module.unflatten(module.stabilizer)
-    back = matrices.cancel(*matrices.solve(to_companion, matrices.scalar(system.ring.one(), n)))[0]
-    return ReducedForm.of(system, radicals.multiply(matrices.apply(tower, back), gauge)), basis
+    return ReducedForm.of(system, gauge), basis
 
 
 def upper_bound(system: System) -> tuple[AdjointModule, Any]:

@@ -46,6 +46,27 @@ class _Torus:
     multiples: list[int]
 
 
+class Frame:
+    """
+    The ``module`` in the coordinates of the caller's system; ``to_companion`` leads from those to its own.
+
+    Its own come from a cyclic vector, whose apparent singularities would make the gauge far larger.
+    """
+
+    def __init__(self, module: AdjointModule, to_companion: Rows) -> None:
+        self.size, self.ideals, self.unflatten = module.size, module.ideals, module.unflatten
+        self._forth, one = to_companion, to_companion[0][0] ** 0
+        self._back = without_content(matrices.solve(to_companion, matrices.scalar(one, self.size))[0])
+
+    def section(self, ideal: Ideal, flat: Sequence[int]) -> Rows:
+        """Project a constant matrix: return a polynomial element of the submodule."""
+        n, ring = self.size, self._forth[0][0].parent()
+        rows = matrices.apply(ring, [flat[i : i + n] for i in range(0, n * n, n)])
+        moved = matrices.multiply(matrices.multiply(self._forth, rows), self._back)
+        projected = ideal.section([f for row in moved for f in row], n)
+        return without_content(matrices.multiply(matrices.multiply(self._back, projected), self._forth))
+
+
 def _trace_of_product(a: Rows, b: Rows) -> Polynomial:
     return total(f * g for row, column in zip(a, zip(*b)) for f, g in zip(row, column))
 
@@ -89,11 +110,11 @@ def _centralize(rows: Rows, torus: _Torus) -> Rows:
     return without_content(_combine(rows, _trace_of_product(h, h), h, -_trace_of_product(rows, h)))
 
 
-def _elements(ideal: Ideal, size: int, earlier: Sequence[_Torus]) -> Iterator[Rows]:
+def _elements(module: Frame, ideal: Ideal, earlier: Sequence[_Torus]) -> Iterator[Rows]:
     """Yield the projections of elementary matrices on the centralizer, then sums of two."""
-    seen: list[Rows] = []
+    size, seen = module.size, list[Rows]()
     for position in sorted(range(size**2), key=lambda k: k % (size + 1) != 0):  # the diagonal first
-        rows = ideal.section([int(k == position) for k in range(size**2)], size)
+        rows = module.section(ideal, [int(k == position) for k in range(size**2)])
         for torus in earlier:
             rows = _centralize(rows, torus)
         if any(map(any, rows)) and rows not in seen:
@@ -103,12 +124,12 @@ def _elements(ideal: Ideal, size: int, earlier: Sequence[_Torus]) -> Iterator[Ro
         yield _combine(a, 1, b, 1)
 
 
-def _cartan_subalgebra(module: AdjointModule, tower: Tower) -> Iterator[tuple[_Torus, Radical]]:
+def _cartan_subalgebra(module: Frame, tower: Tower) -> Iterator[tuple[_Torus, Radical]]:
     """Yield commuting elements that span a Cartan subalgebra, each with its square root."""
     for ideal in module.ideals:
         chosen: list[_Torus] = []
         for _ in range(sum(rank for _, rank in type_of(module.unflatten(ideal.basis)))):
-            usable = list(islice(filter(None, map(_as_torus, _elements(ideal, module.size, chosen))), _CHOICES))
+            usable = list(islice(filter(None, map(_as_torus, _elements(module, ideal, chosen))), _CHOICES))
             if not usable:
                 raise InconclusiveError("no Cartan subalgebra of this Lie algebra was found that square roots split")
             chosen.append(min(usable, key=lambda t: (tower.known_square_root(t.square) is None, t.square.degree())))
@@ -126,7 +147,7 @@ def _primitive(vector: list[Radical]) -> list[Radical]:
     return [f * scale for f in vector]
 
 
-def _weight_basis(module: AdjointModule, tower: Tower) -> tuple[list[int], list[list[Radical]]]:
+def _weight_basis(module: Frame, tower: Tower) -> tuple[list[int], list[list[Radical]]]:
     """Return the weights, and vectors that have them."""
     spaces = {0: matrices.apply(tower, matrices.scalar(1, module.size))}
     for torus, root in list(_cartan_subalgebra(module, tower)):
@@ -147,14 +168,14 @@ def _weight_basis(module: AdjointModule, tower: Tower) -> tuple[list[int], list[
 
 
 def _lowering_generators(
-    module: AdjointModule, weights: list[int], columns: list[list[Radical]]
+    module: Frame, weights: list[int], columns: list[list[Radical]]
 ) -> dict[int, list[list[Radical]]]:
     """For each simple root, return an element of the opposite root space, in the basis of weight vectors."""
     tower, size, random = columns[0][0].tower, module.size, Random(0)
     flat = [random.randint(1, 50) for _ in range(size**2)]
     generic = matrices.scalar(tower.functions.ring().zero(), size)
     for ideal in module.ideals:
-        generic = _combine(generic, 1, ideal.section(flat, size), 1)
+        generic = _combine(generic, 1, module.section(ideal, flat), 1)
     table = radicals.solve(columns, radicals.multiply(matrices.apply(tower, generic), columns))[0]
     roots = {a - b for a, row in zip(weights, table) for b, f in zip(weights, row) if f and a != b}
     generators = {}
@@ -166,7 +187,7 @@ def _lowering_generators(
     return generators
 
 
-def conjugate(module: AdjointModule, tower: Tower) -> tuple[list[list[Radical]], list[Matrix]]:
+def conjugate(module: Frame, tower: Tower) -> tuple[list[list[Radical]], list[Matrix]]:
     """Return a gauge that takes the stabilizer to constant matrices, and a Chevalley basis of those."""
     weights, vectors = _weight_basis(module, tower)
     columns, size = matrices.transpose(vectors), module.size

@@ -32,6 +32,8 @@ def _refine(host: Host, options: Options, is_done: Callable[[Product], bool]) ->
             while not is_done(product) and (finer := product.refine(options)):
                 product = finer
     except OutOfTime:
+        if options.timeout is None:  # the limit is that of a caller
+            raise
         reason = f"the timeout of {options.timeout:g} s passed before deciding"
     if product and is_done(product):
         return product

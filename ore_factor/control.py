@@ -15,9 +15,11 @@ import signal
 import sys
 import threading
 import time
-from collections.abc import Iterator
+from collections.abc import Callable, Iterator
 from contextlib import contextmanager, nullcontext, suppress
 from contextvars import ContextVar
+from types import FrameType
+from typing import Any, TypeVar
 
 from cysignals.alarm import AlarmInterrupt
 from cysignals.pysignals import SigAction, changesignal, getossignal, setossignal
@@ -25,11 +27,14 @@ from cysignals.signals import python_check_interrupt
 
 from ore_factor import progress
 
+T = TypeVar("T")
+
 logger = logging.getLogger("ore_factor")
 
 _deadline: ContextVar[float] = ContextVar("deadline", default=math.inf)
 _reporting: ContextVar[bool] = ContextVar("reporting", default=False)
 _LONGEST_ALARM = 1e8  # seconds; setitimer rejects much more
+_REPEAT, _SHORT_CALL = 0.05, 0.5  # seconds
 #: The handler that cysignals has installed as it loaded, unless it has been taken away since.
 _JUMP = getossignal(signal.SIGALRM)
 
@@ -44,8 +49,14 @@ def checkpoint() -> None:
         raise OutOfTime
 
 
-def _expire(number: int, frame: object) -> None:
-    raise OutOfTime
+def _expire(number: int, frame: FrameType | None) -> None:
+    """Raise, unless that would cut short a set-up or a clean-up. The alarm repeats, so it is only put off."""
+    if not isinstance(sys.exc_info()[1], (Exception, type(None))) or (frame and frame.f_globals is globals()):
+        return
+    while frame and frame.f_code.co_name not in ("__enter__", "__exit__"):
+        frame = frame.f_back
+    if frame is None:
+        raise OutOfTime
 
 
 def _in_main_thread() -> bool:
@@ -66,28 +77,37 @@ def _alarm(seconds: float) -> Iterator[None]:
     """Raise :class:`OutOfTime` in the block after ``seconds``, as soon as it runs Python code."""
     with changesignal(signal.SIGALRM, _expire):
         try:
-            signal.setitimer(signal.ITIMER_REAL, seconds)
+            signal.setitimer(signal.ITIMER_REAL, seconds, _REPEAT)
             yield
         finally:
             signal.setitimer(signal.ITIMER_REAL, 0)
 
 
-@contextmanager
-def in_pari() -> Iterator[None]:
-    """Let the alarm jump out of the calls in the block, which must be to PARI: it guards its allocations."""
+def call_pari(function: Callable[..., T], *arguments: Any) -> T:
+    """
+    Call PARI, and let the alarm jump out of it as Ctrl-C would: PARI guards its allocations.
+
+    The code around the call does not, so the alarm is off while handlers change, and spares short calls.
+    """
     is_ours = _in_main_thread() and signal.getsignal(signal.SIGALRM) is _expire
     if not is_ours or _JUMP in (SigAction(signal.SIG_DFL), SigAction(signal.SIG_IGN)):
-        yield
-        return
+        return function(*arguments)
+    checkpoint()
+    due = time.monotonic() + signal.setitimer(signal.ITIMER_REAL, 0)[0]
     try:
         # cysignals needs its handler of SIGINT too, which Jupyter and asyncio replace by Python's default.
         with changesignal(signal.SIGINT, python_check_interrupt), changesignal(signal.SIGALRM, _expire):
             setossignal(signal.SIGINT, _JUMP)
             setossignal(signal.SIGALRM, _JUMP)
-            checkpoint()
-            yield
+            try:
+                signal.setitimer(signal.ITIMER_REAL, max(due - time.monotonic(), _SHORT_CALL))
+                return function(*arguments)
+            finally:
+                signal.setitimer(signal.ITIMER_REAL, 0)
     except AlarmInterrupt:
         raise OutOfTime from None
+    finally:
+        signal.setitimer(signal.ITIMER_REAL, max(due - time.monotonic(), _REPEAT), _REPEAT)
 
 
 @contextmanager

@@ -102,7 +102,9 @@ class Installs:
     def _dist(self) -> Path:
         """A folder with an sdist of the checkout, and a wheel built from that."""
         source, python = self.scratch / "source", self._venv(self.scratch / "builder")
-        shutil.copytree(ROOT, source, ignore=shutil.ignore_patterns(".*", "build", "dist", "*.egg-info", "*.so"))
+        shutil.copytree(
+            ROOT, source, ignore=shutil.ignore_patterns(".*", "build", "dist", "*.egg-info", "*.so", "__pycache__")
+        )
         self._run(python, "-m", "pip", "install", "build")
         self._run(python, "-m", "build", "--outdir", self.scratch / "dist", source)
         return self.scratch / "dist"

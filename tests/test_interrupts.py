@@ -7,6 +7,7 @@ import sys
 import threading
 import time
 from concurrent.futures import ThreadPoolExecutor
+from contextlib import suppress
 from itertools import count
 from pathlib import Path
 from random import Random
@@ -15,7 +16,7 @@ import pytest
 from cysignals.pysignals import getossignal, setsignal
 from cysignals.signals import python_check_interrupt
 from families import gauss, multiplies_back, orders, random_fuchsian, rationals, theta, x
-from flint import ctx
+from flint import ctx, fmpz
 from sage.rings.rational_field import QQ
 
 from ore_factor import InconclusiveError
@@ -193,6 +194,22 @@ def test_a_timeout_never_jumps_out_of_flint():
         while True:
             f.gcd(g)
     assert caught.value.__context__ is None and caught.traceback[-1].name == "_expire"
+
+
+def test_an_alarm_at_the_end_of_the_block_leaves_nothing_behind():
+    large, before = fmpz(3) ** 10**7, signal.getsignal(signal.SIGALRM)
+    with suppress(OutOfTime), time_limit(0):
+        large * large * large * large  # Python looks at signals again only as it leaves the block
+    assert signal.getsignal(signal.SIGALRM) is before and GAUSS.is_irreducible()
+
+
+def test_an_alarm_that_is_swallowed_comes_again():
+    end = time.monotonic() + GUARD
+    with pytest.raises(OutOfTime), time_limit(0):
+        with suppress(OutOfTime):
+            time.sleep(GUARD)
+        while time.monotonic() < end:
+            pass
 
 
 def test_sages_alarm_works_afterwards(sigint_handler):

@@ -10,7 +10,9 @@ from sage.rings.number_field.number_field import QuadraticField
 from sage.rings.rational_field import QQ
 
 from ore_factor import DifferentialOperators, DifferentialSystem, InconclusiveError, lie_algebra
+from ore_factor.exact.reduction import large_reductions
 from ore_factor.galois import lower_bounds
+from ore_factor.galois.root_systems import type_of
 
 F = x.parent().fraction_field()
 AIRY = Dx**2 - x
@@ -144,6 +146,17 @@ def test_without_a_proof_the_answer_rests_on_the_p_curvature(monkeypatch):
     monkeypatch.setattr(lower_bounds, "why_infinite", lambda operator: None)
     algebra = gauss(*rationals("1/2 1/2 1")).lie_algebra()
     assert algebra.cartan_type() == "A1" and not algebra.is_proved() and "rests on" in repr(algebra)
+
+
+def test_an_element_that_is_nilpotent_on_a_factor_loses_no_type():
+    """The first element that is drawn is nilpotent on the second factor, modulo the first prime."""
+    one, triple = matrix(QQ, 2, 2, 1), [matrix(QQ, 2, 2, m) for m in ([1, 0, 0, -1], [0, 1, 0, 0], [0, 0, 1, 0])]
+    p, random = next(large_reductions(QQ)).prime, Random(0)
+    c = [random.randrange(p) for _ in range(6)]
+    scales = [1, 1, -(c[3] ** 2) * pow(c[4] * c[5], -1, p) % p]
+    for s in range(1, 6):
+        left = [(k * m).tensor_product(one) for k, m in zip((s, 1, 1), triple)]
+        assert type_of(left + [one.tensor_product(k * m) for k, m in zip(scales, triple)]) == [("A", 1)] * 2
 
 
 def test_reducible_input_carries_its_factors():

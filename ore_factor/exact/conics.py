@@ -17,7 +17,7 @@ from typing import Any
 from sage.libs.pari import pari
 from sage.rings.rational_field import QQ
 
-from ore_factor.control import in_pari
+from ore_factor.control import call_pari
 from ore_factor.operators.fields import (
     Element,
     coordinates,
@@ -34,9 +34,8 @@ def _pari_field(c: Element) -> Any:
 
 def is_split(a: Element, b: Element) -> bool:
     """Whether the conic has a point, by Hilbert symbols. The numbers are not zero."""
-    defining, numbers = _pari_field(a), [to_pari(coordinates(c), "y") for c in (a, b)]
-    with in_pari():
-        return bool(defining.nfinit().nfhilbert(*numbers) == 1)
+    field = call_pari(_pari_field(a).nfinit)
+    return bool(call_pari(field.nfhilbert, to_pari(coordinates(a), "y"), to_pari(coordinates(b), "y")) == 1)
 
 
 def solve_conic(a: Element, b: Element) -> tuple[Element, Element, Element] | None:
@@ -45,18 +44,15 @@ def solve_conic(a: Element, b: Element) -> tuple[Element, Element, Element] | No
     if not is_split(a, b):
         return None
     if field is QQ:
-        with in_pari():
-            point = pari([a, b, -1]).matdiagonal().qfsolve()
-        u, v, w = map(QQ, point)
+        u, v, w = map(QQ, call_pari(pari([a, b, -1]).matdiagonal().qfsolve))
         return u, v, w
     factor = irreducible_factors(polynomials(field)([-a, 0, 1]))[0][0]
     if factor.degree() == 1:
         return field.one(), field.zero(), factor[0]
     d = a.denominator()
     relative = to_pari([to_pari(coordinates(-a * d * d), "y"), 0, 1], "x")
-    defining, norm = _pari_field(a), to_pari(coordinates(b), "y")
-    with in_pari():
-        element, rest = defining.rnfisnorminit(relative).rnfisnorm(norm)
+    norms = call_pari(_pari_field(a).rnfisnorminit, relative)
+    element, rest = call_pari(norms.rnfisnorm, to_pari(coordinates(b), "y"))
     w, u = (field(from_pari(element.lift().polcoef(k, "x"))(field.gen())) for k in (0, 1))
     if rest != 1 or w * w - a * (d * u) ** 2 != b:
         raise ArithmeticError("PARI did not solve a norm equation that has a solution")

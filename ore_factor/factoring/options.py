@@ -96,4 +96,6 @@ def within(timeout: float | None, work: str) -> Iterator[None]:
         with verbosity(False), time_limit(seconds):
             yield
     except OutOfTime:
+        if seconds is None:  # the limit is that of a caller
+            raise
         raise InconclusiveError(f"the timeout of {seconds:g} s passed while {work}") from None

@@ -40,7 +40,7 @@ def _exponent_near_one(numbers: Sequence[acb]) -> int | None:
 
 def _breaks_jordans_lemma(word: acb_mat, values: Sequence[acb], generators: Sequence[acb_mat]) -> bool:
     """Whether a power of the word is near a scalar, and yet does not commute with one of its conjugates."""
-    k = _exponent_near_one([z / values[0] for z in values[1:]]) if len(values) > 1 else None
+    k = _exponent_near_one([z / values[0] for z in values]) if len(values) > 1 else None
     if k is None:
         return False
     power = word**k

@@ -94,7 +94,8 @@ def _roots_modulo(basis: Sequence[Matrix], reduction: Reduction) -> list[int]:
             roots = [int(root) for root, _ in found if root != 0]
             if sum(m for _, m in found) == len(basis) and all(m == 1 for root, m in found if root != 0):
                 if _is_faithful(roots, adjoint, flat, x.nrows()):
-                    return roots
+                    if len(roots) + sum(rank for _, rank in cartan_types(roots, p)) == len(basis):  # none is coded as 0
+                        return roots
     raise UnluckyPrime
 
 

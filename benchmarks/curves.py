@@ -3,6 +3,7 @@
 from __future__ import annotations
 
 import json
+import os
 import shutil
 import subprocess
 from collections.abc import Callable, Iterator
@@ -40,8 +41,12 @@ def _ours(polynomial: Any) -> Callable[[], list[int]]:
 
 def _singular(polynomial: Any, limit: float) -> float | None:
     script = _SCRIPT.format(curve=polynomial, repeats=_REPEATS)
+    # Sage's own Singular sets these, and they would send the program on the path to the wrong files.
+    environment = {name: value for name, value in os.environ.items() if not name.startswith("SINGULAR")}
     try:
-        result = subprocess.run(["Singular", "-q"], input=script, capture_output=True, text=True, timeout=limit)
+        result = subprocess.run(
+            ["Singular", "-q"], input=script, capture_output=True, text=True, timeout=limit, env=environment
+        )
         return None if "?" in result.stdout else int(result.stdout.split()[-1]) / 1e6 / _REPEATS  # ? marks an error
     except (subprocess.TimeoutExpired, ValueError, IndexError):
         return None
@@ -50,7 +55,8 @@ def _singular(polynomial: Any, limit: float) -> float | None:
 def run(settings: Settings) -> Iterator[str]:
     """Yield the table."""
     x, y = QQ["x, y"].gens()
-    _ours((y**2 - 2 * x**2) * (y**2 - x**3 - 1))()
+    for warm_up in ((y**2 - 2 * x**2) * (y**2 - x**3 - 1), y**5 + x**5 + 2):  # Sage loads its modules at first use
+        _ours(warm_up)()
     rows, pairs = [], []
     for name, polynomial, expected in _curves(settings):
         ours = measure(partial(_ours, polynomial), settings.limit)
@@ -58,7 +64,7 @@ def run(settings: Settings) -> Iterator[str]:
             raise AssertionError(f"{name}: genera {ours.value}, expected {expected}")
         theirs = _singular(polynomial, settings.limit) if shutil.which("Singular") else None
         pairs.append((ours.seconds, theirs))
-        rows.append((name, seconds(ours.seconds), seconds(theirs)))
+        rows.append((name, seconds(ours.seconds), seconds(theirs) if shutil.which("Singular") else "not installed"))
     yield table("Genera of curves, in seconds", ("curve", "ours", "Singular"), rows)
     both = ratios(pairs)
     if both:

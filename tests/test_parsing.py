@@ -96,6 +96,7 @@ def test_a_code_page_must_be_named():
         ("theta*(1/x)*theta", theta * Dx),
         ("y^(4) + y⁽³⁾ + y^(5) x", x * Dx**5 + Dx**4 + Dx**3),
         ("y^(4)(x) + x y(x)", Dx**4 + x),
+        ("y^(12) + x y", Dx**12 + x),
         ("(Dx + x)*(Dx - x)*x", (Dx + x) * (Dx - x) * x),
         ("y'' x + y/x", x * Dx**2 + 1 / x),
         ("Dx^2/4 + x⁻¹", Dx**2 / 4 + 1 / x),
@@ -185,11 +186,28 @@ def test_parameters():
         ("Dx + (x + 1)^99999", "limit"),
         ("(Dx + x)^900", "limit"),
         ("(" * 500 + "Dx" + ")" * 500, "nesting"),
+        ("Dx + x**100001", "column 9: this exponent is past the limit"),
     ],
 )
 def test_refusals(text, message):
     with pytest.raises(ParseError, match=message):
         parse(text)
+
+
+@pytest.mark.parametrize(
+    "text",
+    [
+        "Dx + x # x^9999999 " + "(" * 400,
+        "Dx (* x^9999999 " + "[" * 400 + " *) + x",
+        "Dx + x^9999999^0",
+        "Dx + x**9999999 ** 0",
+        "Dx + x^9999999⁰",
+        "Dx + x^00000001",
+        "Dx + x^(9999999 - 9999998)",
+    ],
+)
+def test_what_only_seems_to_pass_a_limit(text):
+    assert parse(text) == Dx + x
 
 
 def test_deep_but_allowed_nesting_and_long_numbers():

@@ -9,9 +9,9 @@ from sage.rings.integer import Integer
 from sage.rings.integer_ring import ZZ
 
 from ore_factor.formats.roles import CASTS, DERIVATIVES, Roles, is_high_derivative, name_of
-from ore_factor.formats.source import Source
+from ore_factor.formats.source import HIGHEST_DEGREE, Source
 from ore_factor.formats.syntax import Node
-from ore_factor.formats.values import HIGHEST_DEGREE, HIGHEST_ORDER, Arithmetic, Refusal, Value
+from ore_factor.formats.values import HIGHEST_ORDER, Arithmetic, Refusal, Value
 
 _AMBIGUOUS = (
     "this product is ambiguous: commutative systems print D^2*t^2 for t^2*D^2, but as a composition it is another "

@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+import gc
 import os
 import re
 import sys
@@ -66,8 +67,9 @@ class Document:
     @contextmanager
     def guard(self) -> Iterator[None]:
         """Locate the refusals that belong to the text as a whole, and make room for the deepest nesting allowed."""
-        limit = sys.getrecursionlimit()
+        limit, collecting = sys.getrecursionlimit(), gc.isenabled()
         try:
+            gc.disable()  # trees have no cycles, and scanning a large one again and again doubles the time
             sys.setrecursionlimit(limit + 12 * DEEPEST)
             yield
         except Refusal as refusal:
@@ -76,6 +78,8 @@ class Document:
             raise self.source.too_deep(0) from None
         finally:
             sys.setrecursionlimit(limit)
+            if collecting:
+                gc.enable()
 
     @property
     def trees(self) -> list[Node]:

@@ -39,9 +39,9 @@ def name_of(node: Node) -> str | None:
 def is_high_derivative(node: Node) -> bool:
     """In a textbook, `y^(4)` is a derivative. With 2 or less it would as likely be a power."""
     exponent = node[3]
-    return (
-        node[2][0] == "name" and exponent[0] == "group" and exponent[2][0] == "number" and exponent[2][2] not in "012"
-    )
+    if node[2][0] != "name" or exponent[0] != "group" or exponent[2][0] != "number":
+        return False
+    return exponent[2][2].lstrip("0") not in ("", "1", "2")
 
 
 class _Survey:

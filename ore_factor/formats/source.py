@@ -18,6 +18,7 @@ from ore_factor.errors import ParseError
 
 MOST_CHARACTERS = 50_000_000
 DEEPEST = 300
+HIGHEST_DEGREE = 100_000
 
 #: A kind, a text and an offset. The kinds are number, name, leibniz, symbol, newline and end.
 Token = tuple[str, str, int]
@@ -66,6 +67,9 @@ _PREAMBLE = re.compile(
 )
 _LABEL = re.compile(r"""\A\s*(['"])[^'"\n]{0,200}\1\s*,""")
 _COMMENT_MARK = re.compile(r"\(\*|\*\)")
+#: Comments, brackets, and long exponents that are plain numbers. Each case starts with a literal, which scans fast.
+_LONG = r"\s*(-?[0-9]{6,})(?![0-9]|\s*(?:[$@.^eE⁻⁰¹²³⁴⁵⁶⁷⁸⁹]|\*\*))"
+_OUTLINE = re.compile(rf"\#.*|\(\*|/\*|\(|\[|\{{|\)|\]|\}}|\^{_LONG}|\*\*{_LONG}")
 
 
 def decode(data: bytes, encoding: str | None = None, errors: str = "strict") -> str:
@@ -126,11 +130,28 @@ class Source:
                     return mark.end()
         raise self.error("this comment is never closed", start)
 
+    def _check_outline(self, text: str) -> None:
+        """Refuse what passes a limit on its face, in a small part of the time that reading takes."""
+        position = depth = 0
+        while match := _OUTLINE.search(text, position):
+            word, position = match.group(), match.end()
+            if word in "([{":
+                depth += 1
+                if depth > DEEPEST:
+                    raise self.too_deep(match.start())
+            elif word in ")]}":
+                depth -= 1
+            elif word in ("(*", "/*"):
+                position = self._end_of_comment(match.start())
+            elif match.lastindex and int(match[match.lastindex].lstrip("-0")[:20] or 0) > HIGHEST_DEGREE:
+                raise self.error(f"this exponent is past the limit of {HIGHEST_DEGREE}", match.start(match.lastindex))
+
     def tokens(self) -> list[Token]:
         """Return the tokens. Line ends inside brackets are dropped."""
         text = self.text
         for pattern in (_PREAMBLE, _LABEL):
             text = pattern.sub(lambda match: re.sub(r"[^\n]", " ", match.group()), text)
+        self._check_outline(text)
         tokens: list[Token] = []
         position = depth = 0
         while True:
@@ -138,8 +159,6 @@ class Source:
                 kind, word, start = match.lastgroup or "", match.group(), match.start()
                 if kind == "symbol":
                     depth += (word in "([{") - (word in ")]}")
-                    if depth > DEEPEST:
-                        raise self.too_deep(start)
                     tokens.append((kind, "^" if word == "**" else word, start))
                 elif kind in ("number", "name", "leibniz") or (kind == "newline" and not depth):
                     tokens.append((kind, word, start))

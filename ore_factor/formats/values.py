@@ -8,12 +8,12 @@ from typing import Any
 
 from ore_factor import load_sage  # noqa: F401
 from ore_factor.control import checkpoint
+from ore_factor.formats.source import HIGHEST_DEGREE
 from ore_factor.operators import arithmetic
 from ore_factor.operators.arithmetic import Polynomial
 from ore_factor.operators.fields import Field, coordinates, polynomials
 
 HIGHEST_ORDER = 1000
-HIGHEST_DEGREE = 100_000
 #: Products and powers may make this many bits in all, and this many more for each character of the text.
 WORK, WORK_PER_CHARACTER = 10**9, 2000
 #: What one operation on a coefficient counts, beside its bits.

@@ -1,5 +1,6 @@
 """The default and exact algorithms, on operators whose factors are known from their construction."""
 
+from itertools import islice
 from random import Random
 
 import pytest
@@ -29,7 +30,8 @@ from ore_factor import DifferentialOperators, InconclusiveError
 from ore_factor.exact import p_curvature
 from ore_factor.exact.degree_bounds import degree_bounds
 from ore_factor.exact.guessing import lucky
-from ore_factor.exact.reduction import large_reductions
+from ore_factor.exact.lifting import Lifter
+from ore_factor.exact.reduction import large_reductions, lifting_reductions
 from ore_factor.factoring import ladder
 from ore_factor.hosts import host_of
 from ore_factor.operators.fields import irreducible_factors
@@ -270,6 +272,24 @@ def test_an_embedded_field_grows_to_an_embedded_one(field):
     result = check(DifferentialOperators(field)[2] ** 2 - 7 * field.gen(), [1, 1])
     assert result.field.is_absolute() and QQbar(result.field(field.gen())) == QQbar(field.gen())
     assert len(result.factors[0].monodromy_matrices()) == 0
+
+
+@pytest.mark.parametrize("polynomial", [x**6 + 108, x**8 + 1, x**6 - x - 1, x**2 + 1])
+def test_polynomials_over_a_number_field_are_lifted(polynomial):
+    random, field = Random(1), NumberField(polynomial, "a")
+
+    def number():
+        return field([QQ((random.getrandbits(200), 3**50)) for _ in range(field.degree())])
+
+    expected = [field["x"]([number(), 0, number()]), field["x"](0), field["x"]([number(), 1])]
+    lifter = Lifter(field)
+    reductions = islice(lifting_reductions(field), 200)
+    assert any(lifter.add(r, [r.polynomial(f) for f in expected]) == expected for r in reductions)
+
+
+@pytest.mark.parametrize("indicial", [theta**3 - 2, theta**3 - theta - 1, theta**4 - theta - 1])
+def test_a_sum_with_exponents_in_a_large_splitting_field(indicial):
+    check(indicial.lclm(GENERIC), [1] * indicial.order() + [2])
 
 
 def test_the_simplest_of_many_factors_comes_first():

@@ -19,7 +19,7 @@ Hamilton's quaternions have no zero divisor until the field grows::
 
 from __future__ import annotations
 
-from collections.abc import Iterator, Sequence
+from collections.abc import Callable, Iterable, Iterator, Sequence
 from functools import cached_property
 from itertools import combinations, count
 from typing import Any
@@ -44,6 +44,11 @@ Matrix = Any
 
 #: Solving a conic factors its coefficients, so it is only tried unasked when they have at most this many bits.
 _EASY_CONIC_BITS = 160
+#: With coefficients up to this size, a polynomial is a good start for a field of its own.
+_SMALL_POLYNOMIAL_BITS = 40
+
+#: Given a degree, the extensions of that degree that are likely to be needed.
+Likely = Callable[[int], Iterable[FieldMap]]
 
 
 def _height(values: Sequence[Element]) -> int:
@@ -86,6 +91,16 @@ def _split_by(element: Matrix) -> Matrix | None:
     f = minimal_polynomial(element)
     factor = irreducible_factors(f)[0][0]
     return None if factor.degree() == f.degree() else evaluate(factor, element)
+
+
+def _adjoin(f: Polynomial, likely: Likely | None) -> tuple[FieldMap, Element]:
+    """Adjoin a root. To find it in a given field is far cheaper than to simplify a field made from a large ``f``."""
+    if likely and f.degree() > 1 and _height(f.list()) > _SMALL_POLYNOMIAL_BITS:
+        for inclusion in likely(int(f.degree())):
+            factor = irreducible_factors(inclusion.polynomial(f))[0][0]
+            if factor.degree() == 1:
+                return inclusion, -factor[0]
+    return adjoin_root(f)
 
 
 class MatrixAlgebra:
@@ -205,7 +220,7 @@ class MatrixAlgebra:
         *_, a, b = self._quaternions
         return bool(a and b) and not is_split(a, b)
 
-    def zero_divisor_in_extension(self) -> tuple[FieldMap, Matrix]:
+    def zero_divisor_in_extension(self, likely: Likely | None = None) -> tuple[FieldMap, Matrix]:
         """For a simple algebra of dimension above 1, return a zero divisor over a small extension, maybe trivial."""
         found = self.zero_divisor_from_conic(thorough=False)
         if found is not None:
@@ -213,7 +228,7 @@ class MatrixAlgebra:
         candidates = [self.central_generator] if len(self.centre) > 1 else self.basis
         scored = [(minimal_polynomial(z), z) for z in candidates]
         f, element = min((s for s in scored if s[0].degree() > 1), key=lambda s: (s[0].degree(), _height(s[0].list())))
-        inclusion, root = adjoin_root(irreducible_factors(f)[0][0])
+        inclusion, root = _adjoin(irreducible_factors(f)[0][0], likely)
         size = element.nrows()
         entries = [inclusion(c) - (root if k % (size + 1) == 0 else 0) for k, c in enumerate(element.list())]
         return inclusion, matrix(inclusion.target, size, size, entries)

@@ -34,7 +34,7 @@ from ore_factor.exact.expansions import Expansion
 from ore_factor.exact.guessing import Task, common_right_factor
 from ore_factor.exact.lifting import Lifter
 from ore_factor.exact.polynomial_solutions import null_space
-from ore_factor.exact.reduction import Reduction, large_reductions
+from ore_factor.exact.reduction import Reduction, lifting_reductions
 from ore_factor.operators import arithmetic
 from ore_factor.operators.arithmetic import Polynomial
 from ore_factor.operators.fields import Element, FieldMap, polynomials
@@ -145,7 +145,7 @@ class Eigenring:
             raise InconclusiveError(f"an element of the eigenring may have degree {degree}: too large to decide")
         rows, lifter = r + 6, Lifter(operator.field)
         # A space that is too large lifts to nothing true, so later primes get more equations.
-        for count, reduction in enumerate(large_reductions(operator.field)):
+        for count, reduction in enumerate(lifting_reductions(operator.field)):
             rows *= 2 if count >= 4 and count & (count - 1) == 0 else 1
             yield 400 + r**3 * (0.3 * rows + 0.12 * degree + 3) + r * (degree + rows) * 2
             try:

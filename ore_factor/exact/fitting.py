@@ -7,7 +7,7 @@ from collections.abc import Callable, Sequence
 from sage.matrix.constructor import matrix
 
 from ore_factor.errors import InconclusiveError
-from ore_factor.exact.algebras import Matrix, MatrixAlgebra, evaluate, minimal_polynomial
+from ore_factor.exact.algebras import Likely, Matrix, MatrixAlgebra, evaluate, minimal_polynomial
 from ore_factor.operators.fields import FieldMap
 
 
@@ -28,12 +28,12 @@ def _not_nilpotent(singular: Sequence[Matrix], basis: Sequence[Matrix]) -> Matri
 
 
 def splitting_element(
-    algebra: MatrixAlgebra, extend: bool, suggest: Callable[[], list[Matrix]] = list
+    algebra: MatrixAlgebra, extend: bool, suggest: Callable[[], list[Matrix]] = list, likely: Likely | None = None
 ) -> tuple[FieldMap, Matrix] | None:
     """
     Return an element that is neither invertible nor nilpotent, or ``None`` if the algebra is a local ring.
 
-    ``suggest`` is asked for singular elements before any conic is solved.
+    ``suggest`` is asked for singular elements before any conic is solved, and ``likely`` for extensions.
     """
     inclusion = FieldMap.identity(algebra.field)
     quotient, lifts = _semisimple_quotient(algebra)
@@ -45,7 +45,7 @@ def splitting_element(
         if element is not None:
             return inclusion, element
     if singular is None and extend:
-        inclusion, singular = quotient.zero_divisor_in_extension()
+        inclusion, singular = quotient.zero_divisor_in_extension(likely)
     elif singular is None and (singular := quotient.zero_divisor_from_conic(thorough=True)) is None:
         if quotient.is_division_algebra():
             return None

@@ -25,7 +25,7 @@ from flint import nmod_poly
 from ore_factor.errors import UnluckyPrime
 from ore_factor.exact.expansions import Ansatz, Expansion, Seed
 from ore_factor.exact.lifting import Lifter
-from ore_factor.exact.reduction import Reduction, large_reductions
+from ore_factor.exact.reduction import Reduction, lifting_reductions
 from ore_factor.operators import arithmetic
 from ore_factor.operators.fields import Element
 from ore_factor.operators.normal_form import Operator
@@ -161,7 +161,7 @@ def annihilator_of_solution(
         expansion = Expansion.at_ordinary_point(reduction.operator(operator), point, reduction)
         return expansion, [[reduction(c) for c in taylor]]
 
-    return (yield from annihilator_of_seed(operator, lucky(large_reductions(operator.field), reduce), degree))
+    return (yield from annihilator_of_seed(operator, lucky(lifting_reductions(operator.field), reduce), degree))
 
 
 def common_right_factor(operator: Operator, others: Sequence[Operator]) -> Task[Operator | None]:
@@ -178,7 +178,7 @@ def common_right_factor(operator: Operator, others: Sequence[Operator]) -> Task[
         return common
 
     lifter = Lifter(operator.field)
-    for reduction, image in lucky(large_reductions(operator.field), reduce):
+    for reduction, image in lucky(lifting_reductions(operator.field), reduce):
         if len(image) == 1:
             break
         candidate = lifter.add(reduction, image)

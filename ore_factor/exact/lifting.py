@@ -16,8 +16,9 @@ EXAMPLES::
 from __future__ import annotations
 
 from collections.abc import Sequence
+from itertools import islice
 
-from flint import fmpz_mat, fmpz_poly, nmod_poly
+from flint import fmpz_mat, fmpz_poly, nmod, nmod_mat, nmod_poly
 from sage.rings.integer import Integer
 from sage.rings.rational_field import QQ
 
@@ -111,28 +112,61 @@ class _Images:
         fractions = _rational_numerators(residues, self.modulus)
         return None if fractions is None else [QQ(pair) for pair in fractions]
 
+    def lift(self, field: Field, reduction: Reduction, flat: Sequence[nmod]) -> list | None:
+        """Record one image, and now and then try to recognise the numbers."""
+        self.add(reduction, nmod_poly(list(flat), reduction.prime))
+        count = len(self.primes)
+        if count < self.next_attempt:
+            return None
+        self.next_attempt = count + 1 + count // (16 if field is QQ else 3)
+        if self.recognise(field, [self.probe]) is None:
+            return None
+        combined = _chinese_remainders(self.primes, self.images, self.modulus)
+        values = self.recognise(field, [int(combined[i]) for i in reversed(range(len(flat)))])
+        return None if values is None else values[::-1]
+
+
+def _interpolate(images: dict[int, list[nmod]], prime: int) -> list[nmod]:
+    """From the images of some numbers under all the roots, return the coordinates of each, end to end."""
+    powers = nmod_mat([[pow(root, i, prime) for i in range(len(images))] for root in images], prime)
+    return list(powers.solve(nmod_mat(list(images.values()), prime)).transpose().entries())
+
 
 class Lifter:
-    """Collects the images of a list of polynomials. Images whose degrees differ are kept apart."""
+    """
+    Collects the images of a list of polynomials. Images whose degrees differ are kept apart.
+
+    The first image at each prime goes to lattice reduction. Those under all the roots at one prime also give the
+    rational coordinates, which lift faster.
+    """
 
     def __init__(self, field: Field) -> None:
         self._field = field
-        self._by_shape: dict[tuple[int, ...], _Images] = {}
+        self._first: dict[tuple[int, ...], _Images] = {}
+        self._coordinates: dict[tuple[int, ...], _Images] = {}
+        self._prime = 0
+        self._by_root: dict[tuple[int, ...], dict[int, list[nmod]]] = {}
+
+    def _lift(self, reduction: Reduction, lengths: tuple[int, ...], flat: list[nmod]) -> list | None:
+        p, n = reduction.prime, degree(self._field)
+        if p != self._prime:  # the roots at one prime come together
+            self._prime, self._by_root = p, {}
+        at_prime = self._by_root.setdefault(lengths, {})
+        if reduction.root in at_prime:
+            return None
+        at_prime[reduction.root] = flat
+        if len(at_prime) == 1:
+            return self._first.setdefault(lengths, _Images()).lift(self._field, reduction, flat)
+        if len(at_prime) < n:
+            return None
+        values = self._coordinates.setdefault(lengths, _Images()).lift(QQ, reduction, _interpolate(at_prime, p))
+        return None if values is None else [self._field(values[i : i + n]) for i in range(0, len(values), n)]
 
     def add(self, reduction: Reduction, image: Sequence[nmod_poly]) -> list[Polynomial] | None:
         """Record one image, and return a candidate if there is a new one."""
         lengths = tuple(f.length() for f in image)
-        joined = nmod_poly([c for f in image for c in f.coeffs()], reduction.prime)
-        known = self._by_shape.setdefault(lengths, _Images())
-        known.add(reduction, joined)
-        count = len(known.primes)
-        if count < known.next_attempt:
-            return None
-        known.next_attempt = count + 1 + count // (16 if self._field is QQ else 3)
-        if known.recognise(self._field, [known.probe]) is None:
-            return None
-        combined = _chinese_remainders(known.primes, known.images, known.modulus)
-        values = known.recognise(self._field, [int(combined[i]) for i in reversed(range(sum(lengths)))])
+        values = self._lift(reduction, lengths, [c for f in image for c in f.coeffs()])
         if values is None:
             return None
-        return [polynomials(self._field)([values.pop() for _ in range(length)]) for length in lengths]
+        rest = iter(values)
+        return [polynomials(self._field)(list(islice(rest, length))) for length in lengths]

@@ -28,6 +28,8 @@ from ore_factor.operators.normal_form import Operator
 #: The kernels need primes below 2^62. Ours lie far from the powers of two that people put in examples.
 LARGEST_PRIME = 2**62
 _FIRST_PRIME = 4_444_123_456_789_012_345
+#: From this degree on, finding primes and reducing lattices cost more than the images.
+_LARGE_FIELD = 6
 
 
 @dataclass(frozen=True)
@@ -90,12 +92,25 @@ def _large_prime(index: int) -> int:
 
 
 @lru_cache(maxsize=20_000)
-def _first_reduction(field: Field, index: int) -> list[Reduction]:
-    return reductions_at(field, _large_prime(index))[:1]
+def _large_reductions_at(field: Field, index: int) -> list[Reduction]:
+    return reductions_at(field, _large_prime(index))
 
 
 def large_reductions(field: Field, start: int = 0) -> Iterator[Reduction]:
     """Yield, for ever, reductions of ``field`` modulo distinct primes of 62 bits."""
     for index in count(start):
         checkpoint()
-        yield from _first_reduction(field, index)
+        yield from _large_reductions_at(field, index)[:1]
+
+
+def lifting_reductions(field: Field, start: int = 0) -> Iterator[Reduction]:
+    """
+    Yield :func:`large_reductions`, and in a large field all the others at each prime that splits completely.
+
+    Only one prime in `n` has any reduction of a Galois field of degree `n`, and then it has `n`.
+    """
+    n = int(field.degree())
+    for index in count(start):
+        checkpoint()
+        found = _large_reductions_at(field, index)
+        yield from found if len(found) == n >= _LARGE_FIELD else found[:1]

@@ -21,7 +21,7 @@ from functools import partial
 
 from ore_factor.exact.expansions import Expansion, Seed
 from ore_factor.exact.guessing import Task, annihilator_of_seed, lucky
-from ore_factor.exact.reduction import Reduction, large_reductions
+from ore_factor.exact.reduction import Reduction, lifting_reductions
 from ore_factor.operators.exponential_parts import ExponentClass
 from ore_factor.operators.fields import FieldMap, adjoin_root
 from ore_factor.operators.normal_form import Operator
@@ -36,12 +36,12 @@ def search_degree(operator: Operator) -> int:
     return 4 * operator.degree + 20
 
 
-def class_fields(operator: Operator) -> Iterator[FieldMap]:
-    """Yield extensions over which the other classes at rational points are defined."""
+def class_fields(operator: Operator, degree: int | None = None) -> Iterator[FieldMap]:
+    """Yield extensions over which the other classes at rational points are defined; if given, of this ``degree``."""
     seen = set()
     for place in (place for place in (operator.infinity, *operator.places) if place.degree == 1):
         for c in place.classes:
-            if c.field_degree > 1:
+            if c.field_degree > 1 and degree in (None, c.field_degree):
                 inclusion = c.part.inclusion.then(adjoin_root(c.polynomial)[0])
                 if inclusion.target not in seen:
                     seen.add(inclusion.target)
@@ -53,7 +53,7 @@ def top_series_factor(operator: Operator, degree: int) -> Task[Operator | None]:
     places = [place for place in (operator.infinity, *operator.places) if place.degree == 1]
     classes = [c for place in places for c in place.classes if c.field_degree == 1]
     for exponents in sorted(classes, key=lambda c: c.multiplicity):
-        reductions = lucky(large_reductions(operator.field), partial(_reduce, operator, exponents.last()))
+        reductions = lucky(lifting_reductions(operator.field), partial(_reduce, operator, exponents.last()))
         if factor := (yield from annihilator_of_seed(operator, reductions, degree)):
             return factor
     return None

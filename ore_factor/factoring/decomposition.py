@@ -2,12 +2,13 @@
 
 from __future__ import annotations
 
+from functools import partial
 from typing import Any
 
 from ore_factor.exact.eigenring import Eigenring, numerator_degree
 from ore_factor.exact.fitting import fitting_parts, splitting_element
 from ore_factor.exact.guessing import finish
-from ore_factor.exact.top_series import search_degree, top_series_factor
+from ore_factor.exact.top_series import class_fields, search_degree, top_series_factor
 from ore_factor.factoring.ladder import search
 from ore_factor.factoring.options import Options
 from ore_factor.factoring.outcomes import Proof
@@ -32,7 +33,7 @@ def _summands(operator: Operator, extend: bool) -> tuple[FieldMap, list[Operator
         factor = finish(top_series_factor(operator, search_degree(operator)))
         return eigenring.killing(factor) if factor else []
 
-    found = splitting_element(eigenring.algebra, extend, suggest)
+    found = splitting_element(eigenring.algebra, extend, suggest, partial(class_fields, operator))
     if found is None:
         return None
     inclusion, element = found

@@ -4,7 +4,7 @@ from __future__ import annotations
 
 import math
 from dataclasses import replace
-from functools import cache
+from functools import cache, partial
 from itertools import count
 
 from ore_factor.control import logger
@@ -39,7 +39,7 @@ def _by_eigenring(operator: Operator) -> Task[Outcome]:
         if not eigenring.algebra.is_commutative:  # it may be a matrix algebra in disguise
             if factor := (yield from top_series_factor(operator, search_degree(operator))):
                 return Split(inclusion, factor)
-        inclusion, element = eigenring.algebra.zero_divisor_in_extension()
+        inclusion, element = eigenring.algebra.zero_divisor_in_extension(partial(class_fields, operator))
     return Split(inclusion, (yield from eigenring.kernel(element, inclusion)))
 
 

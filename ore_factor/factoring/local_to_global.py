@@ -29,7 +29,7 @@ from ore_factor.exact.guessing import (
     lucky,
     terms_for,
 )
-from ore_factor.exact.reduction import Reduction, large_reductions
+from ore_factor.exact.reduction import Reduction, large_reductions, lifting_reductions
 from ore_factor.factoring.outcomes import Outcome, Proof, Split, polynomial_data
 from ore_factor.factoring.schedule import Schedule
 from ore_factor.operators.exponential_parts import ExponentClass
@@ -70,9 +70,9 @@ class _Site:
 
     def reductions(self, dual: bool) -> Iterator[tuple[Reduction, tuple[Expansion, int, list[list[int]]]]]:
         """Yield the results of :meth:`reduce` at the primes where it works."""
-        return lucky(
-            large_reductions(self.exponents.part.inclusion.target, 50 * self.attempt), lambda r: self.reduce(r, dual)
-        )
+        inclusion = self.exponents.part.inclusion
+        source = lifting_reductions if inclusion.degree == 1 else large_reductions
+        return lucky(source(inclusion.target, 50 * self.attempt), lambda r: self.reduce(r, dual))
 
     @cached_property
     def first(self) -> tuple[Reduction, tuple[Expansion, int, list[list[int]]]]:

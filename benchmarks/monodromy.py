@@ -18,6 +18,7 @@ from benchmarks.harness import Settings, geometric_mean, measure, peer, ratios, 
 from ore_factor.balls.numbers import ComplexEmbedding, working_precision
 from ore_factor.monodromy import steps
 from ore_factor.monodromy.binary_splitting import crossover_bits
+from ore_factor.monodromy.workers import Workers
 from ore_factor.operators.normal_form import Operator
 from tests import families
 
@@ -64,7 +65,7 @@ def _one_step(operator: Operator, bits: int, split: bool) -> Callable[[], None]:
         with working_precision(bits):
             ends = (fmpq(1, 2), fmpq(1)), (fmpq(1, 2), fmpq(2))
             step = steps.OrdinaryStep(operator, ComplexEmbedding.arbitrary(QQ), *ends, bits)
-            step.sums[0].run(lambda: None)
+            step.sums[0].start(Workers(1))
             step.finish()
 
     return call

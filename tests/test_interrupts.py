@@ -41,7 +41,7 @@ from ore_factor.monodromy.series import SeriesSum
 L = (x * (1 - x) * Dx**2 + (1 - 2 * x) * Dx) * 4 - 1
 if sys.argv[2] == "kernel":
     steps.crossover_bits = lambda order, degree: float("inf")
-owner, name = (SeriesSum, "run") if sys.argv[2] == "kernel" else (steps.SplitSum, "finish")
+owner, name = SeriesSum if sys.argv[2] == "kernel" else steps.SplitSum, "finish"
 method, once, precision = getattr(owner, name), threading.Lock(), ctx.prec
 
 def announce(*arguments):
@@ -87,7 +87,7 @@ def test_sigint_stops_a_long_sum(threads, method, record_property):
 
 
 @pytest.mark.parametrize("threads", [1, 2])
-@pytest.mark.parametrize("method", ["run", "finish"])
+@pytest.mark.parametrize("method", ["start", "finish"])
 def test_interrupted_matrices_can_be_asked_for_again(method, threads, monkeypatch):
     L, original = random_fuchsian(Random(0), 2), getattr(SeriesSum, method)
     expected = list(L.monodromy_matrices(engine="builtin", threads=1))

@@ -12,6 +12,7 @@ import pytest
 from flint import fmpz_poly, nmod_poly
 
 from ore_factor import compiled
+from ore_factor.monodromy.workers import Workers
 
 PRIME = 2**62 - 57
 #: The recurrences n y(n) = y(n-1) of exp(t), and 2n y(n) = n y(n-1) of 1/(1 - t/2).
@@ -100,6 +101,35 @@ def test_an_error_in_the_poll_stops_each_function(kernels):
     with pytest.raises(LookupError):
         inputs = [[random.randrange(PRIME) for _ in range(5000)] for _ in range(3)]
         modular.approximants(inputs, [0] * 3, 1, 5000, 5000, PRIME, True, poll)
+
+
+@pytest.mark.parametrize("count", [1, 2, 7])
+def test_workers_give_the_sums_in_any_order(kernels, count):
+    random, before = Random(count), threading.active_count()
+    problems = [series_problem(random)[:-1] for _ in range(60)]
+    with Workers(count) as workers:
+        pending = [(problem, workers.submit(problem)) for problem in problems]
+        for problem, result in random.sample(pending, 50):
+            assert result() == compiled.kernel("monodromy._series").sum_series(*problem, nothing)
+    assert threading.active_count() == before
+
+
+def test_workers_abandon_their_sums_at_the_end(kernels):
+    endless, before = (GEOMETRIC, [0] * 4, 2, [(0, 1)], 1, 10**7, 0, 0, 10**8), threading.active_count()
+    with Workers(2) as workers:
+        short = workers.submit((EXPONENTIAL, [0] * 4, 2, [(0, 1)], 1, 50, 0, 0, 100))
+        abandoned = [workers.submit(endless) for _ in range(3)]
+        assert short()[2] == 0
+        with pytest.raises(KeyError):
+            short()
+    assert threading.active_count() == before
+    with pytest.raises(KeyError):
+        abandoned[0]()
+
+
+def test_an_error_in_a_worker_reaches_the_caller(kernels):
+    with Workers(2) as workers, pytest.raises(ZeroDivisionError):
+        workers.submit(([0, 0, -1, 0], [0] * 4, 2, [(0, 1)], 1, 50, 0, 0, 100))()
 
 
 def test_the_compiled_sum_releases_the_gil():

@@ -266,18 +266,18 @@ def test_the_error_bound_holds_with_very_few_bits(name, engine, kernels):
 @pytest.mark.parametrize("fault", ["rounding", "truncation"])
 def test_the_error_bound_covers_each_source_of_error(name, fault, kernels, monkeypatch):
     """The bound comes from what the kernel did, so it must hold when one error is made to dwarf the other."""
-    run = SeriesSum.run
+    original = SeriesSum.start
 
-    def spoiled(series, poll):
+    def spoiled(series, workers):
         *head, scale, threshold, fewest, most = series._arguments
         if fault == "truncation":
             series._arguments = (*head, scale, threshold + 40, fewest, most)
         else:
             series._scale = scale - 40
             series._arguments = (*head, scale - 40, 0, fewest, most)
-        run(series, poll)
+        original(series, workers)
 
-    monkeypatch.setattr(SeriesSum, "run", spoiled)
+    monkeypatch.setattr(SeriesSum, "start", spoiled)
     machine = start("builtin", CASES[name].operator, CASES[name].base)
     for point in machine.loops.points:
         with working_precision(400):

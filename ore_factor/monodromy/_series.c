@@ -1,8 +1,8 @@
 /* Fixed-point summation of the series solutions of a differential operator, on GMP.
  *
  * _series_twin.py is the same in Python, and documents the interface. The sums run without the GIL, which is
- * taken back now and then to see to signals and to call poll. Integers cross as hexadecimal strings, which
- * takes linear time and only the public API of Python.
+ * taken back now and then to see to signals and to call poll; _series_queue.h runs them on threads. Integers cross
+ * as hexadecimal strings, which takes linear time and only the public API of Python.
  */
 #define PY_SSIZE_T_CLEAN
 #include <Python.h>
@@ -21,8 +21,12 @@ typedef struct {
     size_t length;
 } Array;
 
+typedef enum { SUMMED, MALFORMED, INTERRUPTED, NO_MEMORY } Status;
+
 typedef struct {
-    long width, size, logs, count, derivatives;
+    long width, size, logs, count, derivatives, scale, threshold, fewest, most;
+    Status status;
+    long length, largest, tail;              /* results: the terms taken, the bits of the largest and the last */
     long *offsets, *multiplicities, *depths; /* for each solution */
     long ready;                              /* the Taylor orders whose differences are set up */
     Array polynomials;                       /* [j][i]: coefficient of n^i in P_j */
@@ -42,10 +46,8 @@ typedef struct {
 
 static int allocate(Array *array, size_t length)
 {
-    if (!(array->items = calloc(length + 1, sizeof(Gaussian)))) {
-        PyErr_NoMemory();
+    if (!(array->items = calloc(length + 1, sizeof(Gaussian))))
         return -1;
-    }
     for (array->length = 0; array->length < length; array->length++)
         mpz_inits(array->items[array->length].re, array->items[array->length].im, NULL);
     return 0;
@@ -56,6 +58,14 @@ static void release(Array *array)
     for (size_t i = 0; i < array->length; i++)
         mpz_clears(array->items[i].re, array->items[i].im, NULL);
     free(array->items);
+    *array = (Array){NULL, 0};
+}
+
+static void release_state(State *s)
+{
+    release(&s->polynomials), release(&s->differences), release(&s->terms), release(&s->sums), release(&s->scratch);
+    free(s->offsets);
+    s->offsets = NULL;
 }
 
 static int read_integer(mpz_t out, PyObject *number)
@@ -218,14 +228,59 @@ static long next_term(State *s, long k, long n, long m, long scale)
     return size;
 }
 
-static int read_problem(State *s, PyObject *real, PyObject *imaginary, PyObject *roots)
+/* Sum the series, and keep only the results. This needs no GIL. */
+static void compute(State *s, int (*interrupted)(void *), void *context)
 {
+    if (allocate(&s->differences, s->size * s->width * s->size) || allocate(&s->terms, s->count * s->width * s->logs) ||
+        allocate(&s->sums, s->count * s->logs * 2 * s->derivatives) ||
+        allocate(&s->scratch, s->size + s->derivatives + s->logs + 1)) {
+        s->status = NO_MEMORY;
+        return;
+    }
+    mpz_set_ui(BINOMIALS(s)->re, 1);
+    long n = 0, quiet = 0, next_root = 0;
+    double work = 0, limbs = 1 + bits(s->polynomials.items + s->size - 1) / 64.0;
+    while (s->status == SUMMED && (n < s->fewest || next_root < s->count || (n < s->most && quiet < s->width))) {
+        long m = next_root < s->count && s->offsets[next_root] == n ? s->multiplicities[next_root++] : 0;
+        long size = 0, needed = 0;
+        for (long k = 0; k < next_root; k++)
+            needed = s->depths[k] && s->depths[k] + m > needed ? s->depths[k] + m : needed;
+        for (; s->ready < needed && s->ready < s->size; s->ready++)
+            prepare(s, s->ready, n);
+        for (long k = 0; k < next_root && s->status == SUMMED; k++) {
+            long term = next_term(s, k, n, m, s->scale);
+            size = term > size ? term : size;
+            work += (s->width * s->depths[k] * s->depths[k] + s->size) * (100 + limbs * term / 16);
+            if (work > POLL_WORK) {
+                s->status = interrupted(context) ? INTERRUPTED : SUMMED;
+                work = 0;
+            }
+            if (term < 0 && s->status == SUMMED)
+                s->status = MALFORMED;
+        }
+        s->largest = size > s->largest ? size : s->largest;
+        quiet = size <= s->threshold ? quiet + 1 : 0;
+        advance(s);
+        n++;
+    }
+    s->length = n;
+    for (size_t i = 0; i < s->terms.length; i++)
+        s->tail = bits(s->terms.items + i) > s->tail ? bits(s->terms.items + i) : s->tail;
+    release(&s->polynomials), release(&s->differences), release(&s->terms), release(&s->scratch);
+}
+
+static int read_problem(State *s, PyObject *problem)
+{
+    PyObject *real, *imaginary, *roots;
+    if (!PyArg_ParseTuple(problem, "O!O!lO!lllll", &PyList_Type, &real, &PyList_Type, &imaginary, &s->size,
+                          &PyList_Type, &roots, &s->derivatives, &s->scale, &s->threshold, &s->fewest, &s->most))
+        return -1;
     s->count = PyList_GET_SIZE(roots);
     s->width = s->size > 1 ? PyList_GET_SIZE(real) / s->size : 0;
     if (s->width < 1 || s->count < 1 || s->derivatives < 1 || PyList_GET_SIZE(real) != s->width * s->size ||
-        PyList_GET_SIZE(imaginary) != s->width * s->size)
+        PyList_GET_SIZE(imaginary) != s->width * s->size || s->scale < 0)
         goto malformed;
-    if (!(s->offsets = calloc(3 * s->count, sizeof(long)))) {
+    if (!(s->offsets = calloc(3 * s->count, sizeof(long))) || allocate(&s->polynomials, s->width * s->size)) {
         PyErr_NoMemory();
         return -1;
     }
@@ -237,16 +292,10 @@ static int read_problem(State *s, PyObject *real, PyObject *imaginary, PyObject 
             (s->logs += s->multiplicities[k]) >= s->size)
             goto malformed;
     }
-    if (allocate(&s->polynomials, s->width * s->size) || allocate(&s->differences, s->size * s->width * s->size) ||
-        allocate(&s->terms, s->count * s->width * s->logs) ||
-        allocate(&s->sums, s->count * s->logs * 2 * s->derivatives) ||
-        allocate(&s->scratch, s->size + s->derivatives + s->logs + 1))
-        return -1;
     for (long i = 0; i < s->width * s->size; i++)
         if (read_integer(s->polynomials.items[i].re, PyList_GET_ITEM(real, i)) < 0 ||
             read_integer(s->polynomials.items[i].im, PyList_GET_ITEM(imaginary, i)) < 0)
             return -1;
-    mpz_set_ui(BINOMIALS(s)->re, 1);
     return 0;
 malformed:
     PyErr_SetString(PyExc_ValueError, "malformed series problem");
@@ -282,60 +331,56 @@ static int poll_python(PyObject *poll)
     return result ? 0 : -1;
 }
 
+/* After an interruption, the poll has set the error. */
+static PyObject *write_result(State *s)
+{
+    if (s->status == MALFORMED)
+        return PyErr_Format(PyExc_ZeroDivisionError, "the indicial polynomial does not have the stated roots");
+    if (s->status == NO_MEMORY)
+        return PyErr_NoMemory();
+    return s->status == SUMMED ? Py_BuildValue("lllN", s->length, s->largest, s->tail, write_sums(s)) : NULL;
+}
+
+typedef struct {
+    PyObject *poll;
+    PyThreadState *thread;
+} Caller;
+
+static int poll_caller(void *context)
+{
+    Caller *caller = context;
+    PyEval_RestoreThread(caller->thread);
+    int interrupted = poll_python(caller->poll) < 0;
+    caller->thread = PyEval_SaveThread();
+    return interrupted;
+}
+
 static PyObject *sum_series(PyObject *self, PyObject *args)
 {
     State s = {0};
-    PyObject *real, *imaginary, *roots, *poll, *result = NULL;
-    long scale, threshold, fewest, most, n = 0, largest = 0, tail = 0, quiet = 0, next_root = 0;
-    if (!PyArg_ParseTuple(args, "O!O!lO!lllllO", &PyList_Type, &real, &PyList_Type, &imaginary, &s.size,
-                          &PyList_Type, &roots, &s.derivatives, &scale, &threshold, &fewest, &most, &poll))
-        return NULL;
-    if (scale < 0)
-        return PyErr_Format(PyExc_ValueError, "malformed series problem");
-    if (read_problem(&s, real, imaginary, roots) < 0)
-        goto done;
-    int malformed = 0, interrupted = 0;
-    double work = 0, limbs = 1 + bits(s.polynomials.items + s.size - 1) / 64.0;
-    PyThreadState *thread = PyEval_SaveThread();
-    while (!malformed && !interrupted && (n < fewest || next_root < s.count || (n < most && quiet < s.width))) {
-        long m = next_root < s.count && s.offsets[next_root] == n ? s.multiplicities[next_root++] : 0;
-        long size = 0, needed = 0;
-        for (long k = 0; k < next_root; k++)
-            needed = s.depths[k] && s.depths[k] + m > needed ? s.depths[k] + m : needed;
-        for (; s.ready < needed && s.ready < s.size; s.ready++)
-            prepare(&s, s.ready, n);
-        for (long k = 0; k < next_root && !malformed && !interrupted; k++) {
-            long term = next_term(&s, k, n, m, scale);
-            malformed = term < 0;
-            size = term > size ? term : size;
-            work += (s.width * s.depths[k] * s.depths[k] + s.size) * (100 + limbs * term / 16);
-            if (work > POLL_WORK) {
-                PyEval_RestoreThread(thread);
-                interrupted = poll_python(poll) < 0;
-                thread = PyEval_SaveThread();
-                work = 0;
-            }
-        }
-        largest = size > largest ? size : largest;
-        quiet = size <= threshold ? quiet + 1 : 0;
-        advance(&s);
-        n++;
+    Py_ssize_t last = PyTuple_GET_SIZE(args) - 1;
+    PyObject *problem = PyTuple_GetSlice(args, 0, last), *result = NULL;
+    if (problem && read_problem(&s, problem) == 0) {
+        Caller caller = {PyTuple_GET_ITEM(args, last), NULL};
+        caller.thread = PyEval_SaveThread();
+        compute(&s, poll_caller, &caller);
+        PyEval_RestoreThread(caller.thread);
+        result = write_result(&s);
     }
-    PyEval_RestoreThread(thread);
-    for (size_t i = 0; i < s.terms.length; i++)
-        tail = bits(s.terms.items + i) > tail ? bits(s.terms.items + i) : tail;
-    if (malformed)
-        PyErr_SetString(PyExc_ZeroDivisionError, "the indicial polynomial does not have the stated roots");
-    else if (!interrupted)
-        result = Py_BuildValue("lllN", n, largest, tail, write_sums(&s));
-done:
-    release(&s.polynomials), release(&s.differences), release(&s.terms), release(&s.sums), release(&s.scratch);
-    free(s.offsets);
+    Py_XDECREF(problem);
+    release_state(&s);
     return result;
 }
 
+#include "_series_queue.h"
+
 static PyMethodDef methods[] = {
     {"sum_series", sum_series, METH_VARARGS, "See _series_twin.sum_series."},
+    {"new_queue", new_queue, METH_NOARGS, "See _series_twin.new_queue."},
+    {"submit", submit, METH_VARARGS, "See _series_twin.submit."},
+    {"serve", serve, METH_O, "See _series_twin.serve."},
+    {"collect", collect, METH_VARARGS, "See _series_twin.collect."},
+    {"close_queue", close_queue, METH_O, "See _series_twin.close_queue."},
     {NULL, NULL, 0, NULL},
 };
 

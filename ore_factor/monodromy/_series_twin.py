@@ -1,9 +1,10 @@
-"""The Python twin of ``_series.c``: the same function, with the same results to the last bit."""
+"""The Python twin of ``_series.c``: the same functions, with the same results to the last bit."""
 
 from __future__ import annotations
 
 from collections import deque
 from collections.abc import Callable
+from dataclasses import dataclass, field
 from math import comb
 
 Gaussian = tuple[int, int]
@@ -96,3 +97,38 @@ def sum_series(
         largest, quiet = max(largest, current), quiet + 1 if current <= threshold else 0
         n += 1
     return n, largest, max(_bits(term) for past in windows for term in past), sums
+
+
+@dataclass
+class _Queue:
+    """Threads gain nothing under the GIL, so here a problem waits until it is collected."""
+
+    problems: dict[int, tuple] = field(default_factory=dict)
+    submitted: int = 0
+
+
+def new_queue() -> _Queue:
+    """Return an empty queue of sums."""
+    return _Queue()
+
+
+def submit(queue: _Queue, problem: tuple) -> int:
+    """Add the arguments of :func:`sum_series` but ``poll``, and return a ticket."""
+    queue.problems[queue.submitted] = problem
+    queue.submitted += 1
+    return queue.submitted - 1
+
+
+def serve(queue: _Queue) -> None:
+    """Lend this thread to the queue. The compiled kernel keeps it until the queue is closed."""
+
+
+def collect(queue: _Queue, ticket: int, poll: Callable[[], None]) -> tuple[int, int, int, list[list[int]]]:
+    """Wait for what :func:`sum_series` would return. A ticket is good once, and while the queue is open."""
+    arguments: list = [*queue.problems.pop(ticket), poll]
+    return sum_series(*arguments)
+
+
+def close_queue(queue: _Queue) -> None:
+    """Abandon the sums that are left."""
+    queue.problems.clear()

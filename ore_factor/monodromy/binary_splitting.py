@@ -7,7 +7,6 @@ are multiplied in a balanced tree. It is all ball arithmetic, so only truncation
 
 from __future__ import annotations
 
-from collections.abc import Callable
 from math import comb
 
 from flint import acb, acb_mat, acb_poly, arb
@@ -17,6 +16,7 @@ from ore_factor.control import checkpoint
 from ore_factor.errors import PrecisionError
 from ore_factor.monodromy.error_bounds import BOUND_BITS
 from ore_factor.monodromy.series import SeriesSum
+from ore_factor.monodromy.workers import Workers
 
 #: A block takes (window, sums) to (``move`` window, ``gain`` window + ``scale`` sums), divided by ``scale``.
 Block = tuple[acb_mat, acb_mat, acb]
@@ -30,10 +30,10 @@ def crossover_bits(order: int, degree: int) -> int:
 class SplitSum(SeriesSum):
     """A :class:`~ore_factor.monodromy.series.SeriesSum` at an ordinary point."""
 
-    def run(self, poll: Callable[[], None]) -> None:
+    def start(self, workers: Workers) -> None:
         """Leave the work to :meth:`finish`, as it needs FLINT. Coefficients too long to be exact go to the kernel."""
         if not self._rounded.error == 0:
-            super().run(poll)
+            super().start(workers)
 
     def _term(self, rows: list[acb_poly], n: int) -> Block:
         """Return the block that computes term ``n``. The window starts with the latest term."""

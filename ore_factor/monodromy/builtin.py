@@ -2,23 +2,22 @@
 
 from __future__ import annotations
 
-import contextvars
-import threading
-from collections.abc import Callable, Hashable, Sequence
-from concurrent.futures import ThreadPoolExecutor
+from collections.abc import Callable, Hashable, Iterator, Sequence
 from contextlib import suppress
 from functools import partial
+from itertools import islice
 from typing import Any, Union
 
 from flint import acb, acb_mat, ctx, fmpq
 from sage.rings.rational_field import QQ
 
 from ore_factor.balls.numbers import ComplexEmbedding, identity, solve, to_fmpq, working_precision
-from ore_factor.control import OutOfTime, checkpoint
+from ore_factor.control import checkpoint
 from ore_factor.errors import PrecisionError
 from ore_factor.monodromy.engine import Engine
 from ore_factor.monodromy.loops import Point, SingularPoint
 from ore_factor.monodromy.steps import LocalStep, OrdinaryStep, centre_precision, rational_classes, splits, transition
+from ore_factor.monodromy.workers import Workers
 from ore_factor.operators.normal_form import Operator
 from ore_factor.operators.places import Place
 
@@ -36,39 +35,13 @@ def _conjugate(z: Point) -> Point:
     return z[0], -z[1]
 
 
-def _run(wanted: Wanted, threads: int) -> dict[Hashable, Any]:
-    """Prepare, sum and finish the steps. The results do not depend on ``threads``."""
-    if threads == 1 or not wanted:
-        results = {}
-        for key, prepare in wanted.items():
-            step = prepare()
-            for series in step.sums:
-                series.run(checkpoint)
-            results[key] = step.finish()
-        return results
-    stop = threading.Event()
-
-    def poll() -> None:
+def _start(wanted: Wanted, workers: Workers) -> Iterator[tuple[Hashable, Step]]:
+    for key, prepare in wanted.items():
         checkpoint()
-        if stop.is_set():
-            raise OutOfTime
-
-    with ThreadPoolExecutor(threads) as pool:
-        try:
-            running = []
-            for key, prepare in wanted.items():
-                step = prepare()
-                running.append(
-                    (key, step, [pool.submit(contextvars.copy_context().run, s.run, poll) for s in step.sums])
-                )
-            results = {}
-            for key, step, futures in running:
-                for future in futures:
-                    future.result()
-                results[key] = step.finish()
-            return results
-        finally:
-            stop.set()
+        step = prepare()
+        for series in step.sums:
+            series.start(workers)
+        yield key, step
 
 
 class _Continuation:
@@ -82,6 +55,7 @@ class _Continuation:
         self._threads = engine.threads if heavy else 1
         self._steps: dict[Hashable, Any] = {}
         self._approaches: dict[SingularPoint, acb_mat] = {}
+        self._loops: dict[SingularPoint, acb_mat] = {}
 
     def _segment_key(self, a: Point, b: Point) -> tuple[tuple[Point, Point], bool, bool]:
         """Return the segment that stands for this one, and whether it is reversed, and conjugated."""
@@ -139,20 +113,37 @@ class _Continuation:
         keys = [(port, *self._port_key(point, port)) for port in (point.entry, end)]
         return transition(*(self._steps[key].values(port, point.unit, flag) for port, key, flag in keys)) * matrix
 
-    def prepare(self, points: Sequence[SingularPoint]) -> None:
-        """Compute the steps that these loops still need, all in one batch."""
+    def _missing(self, point: SingularPoint) -> Wanted:
         wanted = Wanted()
-        for point in points:
-            self._want_arc(point, point.entry + 8, wanted)
-            for node in (node for node in point.ancestry if node not in self._approaches):
-                if node.parent:
-                    self._want_arc(node.parent, node.exit, wanted)
-                self._want_path(self.engine.loops.edges[node], wanted)
-        self._steps.update(_run({k: v for k, v in wanted.items() if k not in self._steps}, self._threads))
+        self._want_arc(point, point.entry + 8, wanted)
+        for node in (node for node in point.ancestry if node not in self._approaches):
+            if node.parent:
+                self._want_arc(node.parent, node.exit, wanted)
+            self._want_path(self.engine.loops.edges[node], wanted)
+        return {key: step for key, step in wanted.items() if key not in self._steps}
+
+    def prepare(self, points: Sequence[SingularPoint]) -> None:
+        """Compute these loops in one batch: the products of each overlap with the sums of the next."""
+        wanted, counts = Wanted(), {}
+        for point in (point for point in dict.fromkeys(points) if point not in self._loops):
+            before = len(wanted)
+            wanted.update(self._missing(point))
+            counts[point] = len(wanted) - before
+        with Workers(self._threads) as workers:
+            started = _start(wanted, workers)
+            if self._threads > 1:  # keep them all busy
+                started = iter(list(started))
+            for point, count in counts.items():
+                self._steps.update((key, step.finish()) for key, step in islice(started, count))
+                self._loops[point] = self._multiply_out(point)
 
     def loop(self, point: SingularPoint) -> acb_mat:
         """Return the monodromy of ``point``."""
         self.prepare([point])
+        return acb_mat(self._loops[point])
+
+    def _multiply_out(self, point: SingularPoint) -> acb_mat:
+        checkpoint()
         edges = self.engine.loops.edges
         way = [node for node in point.ancestry if node not in self._approaches]
         for node in way:

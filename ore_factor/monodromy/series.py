@@ -1,14 +1,14 @@
 r"""
 Enclosures of the series solutions of one class of exponents, at `t = 1` and `t = -1`.
 
-A :class:`SeriesSum` is prepared and finished in the calling thread. Its ``run`` needs neither Sage nor FLINT,
+A :class:`SeriesSum` is prepared and finished in the calling thread. In between it needs neither Sage nor FLINT,
 so several can run side by side.
 """
 
 from __future__ import annotations
 
 import math
-from collections.abc import Callable, Sequence
+from collections.abc import Sequence
 from dataclasses import dataclass
 from fractions import Fraction
 from functools import lru_cache
@@ -16,9 +16,9 @@ from functools import lru_cache
 from flint import acb, acb_poly, arb, fmpz_mat, fmpz_poly
 
 from ore_factor.balls.numbers import log2, power_of_two, widen, working_precision
-from ore_factor.compiled import kernel
 from ore_factor.errors import PrecisionError
 from ore_factor.monodromy.error_bounds import BOUND_BITS, Amplification, Majorant
+from ore_factor.monodromy.workers import Workers
 
 
 @lru_cache(maxsize=256)
@@ -109,7 +109,6 @@ class SeriesSum:
             bounds.settled,
             most,
         )
-        self._kernel = kernel("monodromy._series")
 
     def _sensitivities(self, terms: int) -> tuple[arb, arb, arb]:
         """Bound the error per unit of: rounding, the size of the last terms, and coefficient error times size."""
@@ -123,9 +122,9 @@ class SeriesSum:
             bounds.early * terms * self._width * sum(powers),
         )
 
-    def run(self, poll: Callable[[], None]) -> None:
-        """Sum the series."""
-        self._result = self._kernel.sum_series(*self._arguments, poll)
+    def start(self, workers: Workers) -> None:
+        """Hand over the series; :meth:`finish` waits for the sums."""
+        self._result = workers.submit(self._arguments)
 
     def finish(self) -> list[list[tuple[list[acb], list[acb]]]]:
         r"""
@@ -133,7 +132,7 @@ class SeriesSum:
 
         The lists run over `i < r`. Rounding may hide a power of the logarithm, so all that can occur are there.
         """
-        terms, largest, last, solutions = self._result
+        terms, largest, last, solutions = self._result()
         order, shift = self.order, -self._scale
         with working_precision(BOUND_BITS):
             rounding, truncation, perturbation = self._sensitivities(terms)

@@ -1,0 +1,51 @@
+r"""
+Threads that sum series in the kernel, while the calling thread does all that needs Sage or FLINT.
+
+EXAMPLES:
+
+The number of terms of the exponential series, to 50 bits::
+
+    sage: from ore_factor.monodromy.workers import Workers
+    sage: problem = [0r, 1r, -1r, 0r], [0r]*4, 2r, [(0r, 1r)], 1r, 50r, 0r, 0r, 100r
+    sage: with Workers(2) as workers:
+    ....:     workers.submit(problem)()[0]
+    20
+"""
+
+from __future__ import annotations
+
+from collections.abc import Callable
+from functools import partial
+from threading import Thread
+from typing import Any
+
+from ore_factor.compiled import kernel
+from ore_factor.control import checkpoint
+
+
+class Workers:
+    """Up to ``count`` threads, which end with the ``with`` block. If it is 1, the calling thread does the sums."""
+
+    def __init__(self, count: int) -> None:
+        self._kernel, self._count = kernel("monodromy._series"), count
+        self._queue = self._kernel.new_queue()
+        self._threads: list[Thread] = []
+
+    def __enter__(self) -> Workers:
+        return self
+
+    def __exit__(self, *exception: object) -> None:
+        self._kernel.close_queue(self._queue)
+        for thread in self._threads:
+            thread.join()
+
+    def submit(self, problem: tuple) -> Callable[[], Any]:
+        """Take the arguments of ``sum_series`` but ``poll``. Return a function to call once, for the result."""
+        if self._count == 1:
+            return partial(self._kernel.sum_series, *problem, checkpoint)
+        ticket = self._kernel.submit(self._queue, problem)
+        if len(self._threads) < self._count:
+            thread = Thread(target=self._kernel.serve, args=(self._queue,), name="ore_factor sums", daemon=True)
+            thread.start()
+            self._threads.append(thread)
+        return partial(self._kernel.collect, self._queue, ticket, checkpoint)

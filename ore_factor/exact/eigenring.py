@@ -143,10 +143,11 @@ class Eigenring:
         poles, degree = _pole_orders(operator), numerator_degree(operator)
         if degree > TOO_LONG:
             raise InconclusiveError(f"an element of the eigenring may have degree {degree}: too large to decide")
-        rows, lifter = r + 6, Lifter(operator.field)
-        # A space that is too large lifts to nothing true, so later primes get more equations.
-        for count, reduction in enumerate(lifting_reductions(operator.field)):
-            rows *= 2 if count >= 4 and count & (count - 1) == 0 else 1
+        primes, lifter = set[int](), Lifter(operator.field)
+        for reduction in lifting_reductions(operator.field):
+            primes.add(reduction.prime)
+            # A space that is too large lifts to nothing true, so the equations double after 4, 8, 16, ... primes.
+            rows = (r + 6) << ((len(primes) - 1) // 4).bit_length()
             yield 400 + r**3 * (0.3 * rows + 0.12 * degree + 3) + r * (degree + rows) * 2
             try:
                 flat = _modular_basis(operator, poles, degree, rows, reduction)

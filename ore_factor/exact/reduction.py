@@ -96,11 +96,16 @@ def _large_reductions_at(field: Field, index: int) -> list[Reduction]:
     return reductions_at(field, _large_prime(index))
 
 
-def large_reductions(field: Field, start: int = 0) -> Iterator[Reduction]:
-    """Yield, for ever, reductions of ``field`` modulo distinct primes of 62 bits."""
+def _by_large_prime(field: Field, start: int) -> Iterator[list[Reduction]]:
     for index in count(start):
         checkpoint()
-        yield from _large_reductions_at(field, index)[:1]
+        yield _large_reductions_at(field, index)
+
+
+def large_reductions(field: Field, start: int = 0) -> Iterator[Reduction]:
+    """Yield, for ever, reductions of ``field`` modulo distinct primes of 62 bits."""
+    for found in _by_large_prime(field, start):
+        yield from found[:1]
 
 
 def lifting_reductions(field: Field, start: int = 0) -> Iterator[Reduction]:
@@ -110,7 +115,5 @@ def lifting_reductions(field: Field, start: int = 0) -> Iterator[Reduction]:
     Only one prime in `n` has any reduction of a Galois field of degree `n`, and then it has `n`.
     """
     n = int(field.degree())
-    for index in count(start):
-        checkpoint()
-        found = _large_reductions_at(field, index)
+    for found in _by_large_prime(field, start):
         yield from found if len(found) == n >= _LARGE_FIELD else found[:1]

@@ -71,6 +71,7 @@ class _Site:
     def reductions(self, dual: bool) -> Iterator[tuple[Reduction, tuple[Expansion, int, list[list[int]]]]]:
         """Yield the results of :meth:`reduce` at the primes where it works."""
         inclusion = self.exponents.part.inclusion
+        # Factors lift over the operator's constants, where the roots of a larger field would repeat images.
         source = lifting_reductions if inclusion.degree == 1 else large_reductions
         return lucky(source(inclusion.target, 50 * self.attempt), lambda r: self.reduce(r, dual))
 

@@ -22,7 +22,7 @@ def main() -> None:
     arguments = parser.parse_args()
     for name in set(arguments.suites) - set(SUITES):
         parser.error(f"no suite {name!r}")
-    importlib.import_module("ore_factor.load_sage")
+    importlib.import_module("ore_factor.runtime.load_sage")
     harness = importlib.import_module("benchmarks.harness")
     arguments.out.mkdir(parents=True, exist_ok=True)
     settings = harness.Settings(arguments.corpus, arguments.out, arguments.limit, arguments.only, arguments.retry_peer)

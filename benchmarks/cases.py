@@ -12,7 +12,7 @@ from typing import Any
 from sage.rings.rational_field import QQ
 
 from benchmarks.harness import Settings
-from ore_factor.hosts import host_of
+from ore_factor.api.hosts import host_of
 from tests import families
 
 _TERM = re.compile(r"\(([^()]*)\)(\*Dx(?:\^(\d+))?)?")

@@ -16,6 +16,7 @@ import ore_factor
 from benchmarks.cases import Case, collections
 from benchmarks.harness import Settings, geometric_mean, measure, peer, ratios, seconds, table
 from ore_factor.balls.numbers import ComplexEmbedding, working_precision
+from ore_factor.constants.number_fields import RATIONALS
 from ore_factor.monodromy import steps
 from ore_factor.monodromy.binary_splitting import crossover_bits
 from ore_factor.monodromy.workers import Workers
@@ -42,14 +43,14 @@ def _chosen(settings: Settings) -> list[Case]:
 
 def ours(case: Case, bits: int, threads: int = 1) -> Callable[[], Any]:
     """Return the call that computes all the matrices."""
-    operator = case.operator(ore_factor)
+    operator = ore_factor.reduce(case)
     return lambda: len(list(operator.monodromy_matrices(precision=bits, engine="builtin", threads=threads)))
 
 
 def _theirs(case: Case, bits: int) -> Callable[[], int]:
     """Return the call, which gives the bits that it reached: on each entry, absolute or relative if better."""
     function = importlib.import_module("ore_algebra.analytic.monodromy").monodromy_matrices
-    operator, base = case.operator(peer()), case.operator(ore_factor).monodromy_matrices().base
+    operator, base = case.operator(peer()), ore_factor.reduce(case).monodromy_matrices().base
 
     def call() -> int:
         entries = [z for matrix in function(operator, base, eps=RBF(2) ** -bits) for z in matrix.list()]
@@ -64,7 +65,7 @@ def _one_step(operator: Operator, bits: int, split: bool) -> Callable[[], None]:
     def call() -> None:
         with working_precision(bits):
             ends = (fmpq(1, 2), fmpq(1)), (fmpq(1, 2), fmpq(2))
-            step = steps.OrdinaryStep(operator, ComplexEmbedding.arbitrary(QQ), *ends, bits)
+            step = steps.OrdinaryStep(operator, ComplexEmbedding.arbitrary(RATIONALS), *ends, bits)
             step.sums[0].start(Workers(1))
             step.finish()
 

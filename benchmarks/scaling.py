@@ -12,7 +12,7 @@ from benchmarks import monodromy
 from benchmarks.cases import Case, warm_up
 from benchmarks.factoring import factoring
 from benchmarks.harness import Settings, measure, seconds, table
-from ore_factor.operators.arithmetic import multiply
+from ore_factor.generic.arithmetic import multiply
 from tests import families
 
 _SCALES = (1, 2, 5, 10)

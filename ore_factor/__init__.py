@@ -22,25 +22,25 @@ from ore_factor.version import __version__
 
 # The rest needs Sage, and loads when it is first used: the command line can answer --help without it.
 _HOMES = {
-    "DifferentialOperators": "sage_methods",
-    "factor": "api",
-    "factorization": "api",
-    "is_irreducible": "api",
-    "right_factor": "api",
-    "Factorization": "results",
-    "AlgebraicCurve": "curve_api",
-    "DifferentialSystem": "system_api",
-    "companion_system": "system_api",
-    "lie_algebra": "galois_api",
-    "parse": "parsing_api",
-    "parse_system": "parsing_api",
-    "factor_many": "batch_api",
-    "plot_singularities": "pictures_api",
-    "riemann_scheme": "pictures_api",
-    "eigenring": "solutions_api",
-    "lclm_decomposition": "solutions_api",
-    "rational_solutions": "solutions_api",
-    "monodromy_matrices": "monodromy_api",
+    "DifferentialOperators": "api.methods",
+    "factor": "api.factoring",
+    "factorization": "api.factoring",
+    "is_irreducible": "api.factoring",
+    "right_factor": "api.factoring",
+    "Factorization": "api.results",
+    "AlgebraicCurve": "api.curves",
+    "DifferentialSystem": "api.systems",
+    "companion_system": "api.systems",
+    "lie_algebra": "api.lie_algebras",
+    "parse": "api.parsing",
+    "parse_system": "api.parsing",
+    "factor_many": "batch.many",
+    "plot_singularities": "api.pictures",
+    "riemann_scheme": "api.pictures",
+    "eigenring": "api.solutions",
+    "lclm_decomposition": "api.solutions",
+    "rational_solutions": "api.solutions",
+    "monodromy_matrices": "api.monodromy",
 }
 
 # OreAlgebraOperator is left out: "from ore_factor import *" must work without ore_algebra.
@@ -54,7 +54,7 @@ def __getattr__(name: str) -> Any:
         return importlib.import_module("ore_factor.bridge.subclass").subclass()
     if name not in _HOMES:
         raise AttributeError(f"module 'ore_factor' has no attribute {name!r}")
-    importlib.import_module("ore_factor.load_sage")
+    importlib.import_module("ore_factor.runtime.load_sage")
     globals()[name] = getattr(importlib.import_module(f"ore_factor.{_HOMES[name]}"), name)
     return globals()[name]
 

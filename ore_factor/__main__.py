@@ -2,7 +2,7 @@
 
 import sys
 
-from ore_factor.cli import main
+from ore_factor.command.main import main
 
 if __name__ == "__main__":
     sys.exit(main())

@@ -38,11 +38,11 @@ with warnings.catch_warnings(record=True) as caught:
     for algorithm in ("exact", "hybrid"):
         A, B = L.factor(algorithm=algorithm, timeout=300)
         assert A * B == L
-from ore_factor.compiled import kernel
+from ore_factor.runtime.kernels import kernel
 import sage.version
 print(json.dumps({
     "file": ore_factor.__file__,
-    "twins": [kernel(name).__name__.endswith("_twin") for name in ("exact._modular", "monodromy._series")],
+    "twins": [kernel(name).__name__.endswith("_twin") for name in ("modular._kernel", "monodromy._series")],
     "warnings": [str(w.message) for w in caught if "ore_factor" in str(w.message)],
     "support": importlib.util.find_spec("sage_package") is not None,
     "versions": "{} {}, Python {}, python-flint {}".format(

@@ -21,7 +21,7 @@ from setuptools import Extension
 from setuptools.command.build_ext import build_ext
 
 KERNELS: dict[str, list[str]] = {
-    "ore_factor.exact._modular": [],
+    "ore_factor.modular._kernel": [],
     "ore_factor.monodromy._series": ["gmp"],
 }
 

@@ -6,10 +6,10 @@ import warnings
 
 import pytest
 
-import ore_factor.load_sage  # noqa: F401
-from ore_factor import compiled
+import ore_factor.runtime.load_sage  # noqa: F401
+from ore_factor.runtime import kernels as compiled
 
-KERNELS = ("monodromy._series", "exact._modular")
+KERNELS = ("monodromy._series", "modular._kernel")
 
 
 @pytest.fixture(params=["builtin", "ore_algebra"])

@@ -6,4 +6,4 @@ A ball that contains zero is treated as zero. So ranks are never too large, and 
 proved. Functions named ``approx_...`` prove nothing.
 """
 
-from ore_factor import load_sage  # noqa: F401
+from ore_factor.runtime import load_sage  # noqa: F401

@@ -17,8 +17,8 @@ from collections.abc import Iterable, Sequence
 from flint import acb, acb_mat
 
 from ore_factor.balls.numbers import Vector, has_zero, identity
-from ore_factor.control import checkpoint
 from ore_factor.errors import PrecisionError
+from ore_factor.runtime.deadlines import checkpoint
 
 
 def _pivot(candidates: Sequence[acb]) -> int | None:

@@ -18,8 +18,8 @@ from itertools import combinations
 from flint import acb, acb_mat, acb_poly, arb, ctx
 
 from ore_factor.balls.numbers import has_zero, log2, power_of_two, widen, working_precision
-from ore_factor.control import checkpoint
 from ore_factor.errors import PrecisionError
+from ore_factor.runtime.deadlines import checkpoint
 
 
 @dataclass(frozen=True)

@@ -4,9 +4,10 @@ Balls, and exact numbers as balls.
 EXAMPLES::
 
     sage: from ore_factor.balls.numbers import ComplexEmbedding, to_sage, working_precision
-    sage: K = QuadraticField(2)
+    sage: from ore_factor.constants.fields import field_of
+    sage: K = field_of(QuadraticField(2))
     sage: with working_precision(30):
-    ....:     ball = ComplexEmbedding.of(K)(K.gen() + 1)
+    ....:     ball = ComplexEmbedding.of(K)(K.generator + 1)
     sage: to_sage(ball, ComplexBallField(30)).overlaps(CBF(2).sqrt() + 1)
     True
 """
@@ -23,10 +24,12 @@ from sage.rings.integer import Integer
 from sage.rings.qqbar import QQbar
 from sage.rings.rational_field import QQ
 
-from ore_factor.control import checkpoint
+from ore_factor.constants.interface import Field, FieldMap
+from ore_factor.constants.number_fields import integer_polynomial
+from ore_factor.constants.primes import rational_coordinates
 from ore_factor.errors import PrecisionError
-from ore_factor.operators.arithmetic import Polynomial
-from ore_factor.operators.fields import Element, Field, FieldMap, coordinates, integer_polynomial
+from ore_factor.generic.protocols import Element, Polynomial
+from ore_factor.runtime.deadlines import checkpoint
 
 Vector = list[acb]
 
@@ -117,20 +120,20 @@ class ComplexEmbedding:
     def arbitrary(field: Field) -> ComplexEmbedding:
         """Return some embedding, always the same."""
         with working_precision(64):
-            return ComplexEmbedding(field, acb(1) if field is QQ else rational_roots(field.polynomial())[0])
+            return ComplexEmbedding(field, acb(1) if field.degree == 1 else rational_roots(field.modulus)[0])
 
     @staticmethod
     def of(field: Field, generator: Any = None) -> ComplexEmbedding:
         """Return the embedding that sends the generator to an algebraic number; by default, the field's own."""
-        if field is QQ:
+        if field.degree == 1:
             return ComplexEmbedding.arbitrary(field)
-        value, bits = QQbar(field.gen() if generator is None else generator), 64
+        value, bits = QQbar(field.generator if generator is None else generator), 64
         while True:
             box = value.interval_diameter(QQ(2) ** -bits)
             with working_precision(2 * bits):
                 ends = [[arb(to_fmpq(e.exact_rational())) for e in x.endpoints()] for x in (box.real(), box.imag())]
                 ball = acb(*(low.union(high) for low, high in ends))
-                near = [root for root in rational_roots(field.polynomial()) if root.overlaps(ball)]
+                near = [root for root in rational_roots(field.modulus) if root.overlaps(ball)]
             if len(near) == 1:
                 return ComplexEmbedding(field, near[0])
             bits *= 2
@@ -138,16 +141,16 @@ class ComplexEmbedding:
     def generator(self) -> acb:
         """Return the image of the generator, at the working precision."""
         bits = ctx.prec + 32
-        while self.field is not QQ and self._bits < ctx.prec:
+        while self.field.degree > 1 and self._bits < ctx.prec:
             with working_precision(bits):
-                near = [root for root in rational_roots(self.field.polynomial()) if root.overlaps(self._ball)]
+                near = [root for root in rational_roots(self.field.modulus) if root.overlaps(self._ball)]
             if len(near) == 1:
                 self._ball, self._bits = near[0], bits
             bits *= 2
         return self._ball
 
     def __call__(self, c: Element) -> acb:
-        values = [acb(to_fmpq(q)) for q in coordinates(c)]
+        values = [acb(to_fmpq(q)) for q in rational_coordinates(c)]
         return values[0] if len(values) == 1 else acb_poly(values)(self.generator())
 
     def polynomial(self, f: Polynomial) -> acb_poly:
@@ -167,7 +170,7 @@ class ComplexEmbedding:
         return self._roots[f][1]
 
     def _isolate(self, f: Polynomial) -> list[acb]:
-        if self.field is QQ:
+        if self.field.degree == 1:
             return rational_roots(f)
         target = bits = ctx.prec
         while True:
@@ -186,9 +189,9 @@ class ComplexEmbedding:
         field, bits = inclusion.target, 64
         while True:
             with working_precision(bits):
-                roots = rational_roots(field.polynomial())
-                if self.field is not QQ:
-                    image = acb_poly([acb(to_fmpq(q)) for q in inclusion.image.list()])
+                roots = rational_roots(field.modulus)
+                if self.field.degree > 1:
+                    image = acb_poly([acb(to_fmpq(q)) for q in rational_coordinates(inclusion.image)])
                     roots = [root for root in roots if image(root).overlaps(self.generator())]
             if len(roots) == inclusion.degree:
                 return [ComplexEmbedding(field, root) for root in roots]

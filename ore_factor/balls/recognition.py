@@ -5,10 +5,11 @@ EXAMPLES::
 
     sage: from flint import acb
     sage: from ore_factor.balls.numbers import ComplexEmbedding, working_precision
+    sage: from ore_factor.constants.number_fields import RATIONALS
     sage: from ore_factor.balls.recognition import approx_algebraic
     sage: with working_precision(100):
-    ....:     found = approx_algebraic([acb(2r) / 7r, acb(8r).sqrt() + 1r], ComplexEmbedding.of(QQ))
-    sage: found.embedding.field.polynomial(), found.values[0], found.values[1].minpoly()
+    ....:     found = approx_algebraic([acb(2r) / 7r, acb(8r).sqrt() + 1r], ComplexEmbedding.of(RATIONALS))
+    sage: found.embedding.field.modulus, found.values[0], found.values[1].minpoly()
     (x^2 - 2, 2/7, x^2 - 2*x - 7)
 """
 
@@ -23,16 +24,10 @@ from fpylll import LLL, IntegerMatrix
 from sage.rings.rational_field import QQ
 
 from ore_factor.balls.numbers import ComplexEmbedding, dyadic, has_zero, log2, power_of_two
-from ore_factor.control import checkpoint
-from ore_factor.operators.fields import (
-    Element,
-    FieldMap,
-    adjoin_root,
-    degree,
-    from_coordinates,
-    irreducible_factors,
-    polynomials,
-)
+from ore_factor.constants.fields import adjoin_root, irreducible_factors
+from ore_factor.constants.interface import FieldMap
+from ore_factor.generic.protocols import Element
+from ore_factor.runtime.deadlines import checkpoint
 
 #: A guess may use this share of the accurate bits, less a few: the rest confirm it.
 _SHARE, _SPARE_BITS = 0.9, 10
@@ -88,7 +83,7 @@ def _approx_relation(rows: Sequence[Sequence[acb]]) -> list[int] | None:
 
 def _approx_jointly(balls: Sequence[acb], embedding: ComplexEmbedding) -> list[Element] | None:
     """Recognise a vector over the embedded field, with one lattice and so one denominator."""
-    n, zero = degree(embedding.field), acb(0)
+    n, zero = embedding.field.degree, acb(0)
     powers = [embedding.generator() ** i for i in range(n)]
     rows = [[-z for z in balls]]
     rows += [[power if k == j else zero for k in range(len(balls))] for j in range(len(balls)) for power in powers]
@@ -96,20 +91,20 @@ def _approx_jointly(balls: Sequence[acb], embedding: ComplexEmbedding) -> list[E
     if not relation or not relation[0]:
         return None
     values = [QQ((c, relation[0])) for c in relation[1:]]
-    return [from_coordinates(embedding.field, values[j : j + n]) for j in range(0, len(values), n)]
+    return [embedding.field.from_coordinates(values[j : j + n]) for j in range(0, len(values), n)]
 
 
 def _approx_element(z: acb, embedding: ComplexEmbedding) -> Element | None:
     rational = approx_rational(z.real) if z.imag.contains(0) else None
     if rational is not None:
         return embedding.field(rational)
-    found = None if embedding.field is QQ else _approx_jointly([z], embedding)
+    found = None if embedding.field.degree == 1 else _approx_jointly([z], embedding)
     return found[0] if found else None
 
 
 def approx_in_field(balls: Sequence[acb], embedding: ComplexEmbedding) -> list[Element] | None:
     """Return elements of the embedded field, of small height, that lie in the balls; or ``None``."""
-    if embedding.field is QQ and not all(z.imag.contains(0) for z in balls):
+    if embedding.field.degree == 1 and not all(z.imag.contains(0) for z in balls):
         return None
     values, denominator = [], 1
     for z in balls:
@@ -124,7 +119,7 @@ def approx_in_field(balls: Sequence[acb], embedding: ComplexEmbedding) -> list[E
     rest = [z * denominator for z in balls[len(values) :]]
     known = [_approx_element(z, embedding) for z in rest]
     unknown = [z for z, value in zip(rest, known) if value is None]
-    joint = 1 < len(unknown) and len(unknown) * degree(embedding.field) < _JOINT_DIMENSION
+    joint = 1 < len(unknown) and len(unknown) * embedding.field.degree < _JOINT_DIMENSION
     found = _approx_jointly(unknown, embedding) if joint else None
     if found is None:
         return None
@@ -142,7 +137,7 @@ class Recognised:
 
 def _approx_extension(z: acb, embedding: ComplexEmbedding, limit: int) -> Recognised | None:
     """Find an extension of degree at most ``limit`` with a small element in ``z``."""
-    n = degree(embedding.field)
+    n = embedding.field.degree
     powers = [embedding.generator() ** i for i in range(n)]
     for d in range(2, limit + 1):
         if (n * d) ** 2 > 2 * _accuracy([z]):
@@ -153,7 +148,7 @@ def _approx_extension(z: acb, embedding: ComplexEmbedding, limit: int) -> Recogn
             continue
         relation += [0] * (n - 1)
         blocks = [relation[j : j + n] for j in range(0, len(relation), n)]
-        f = polynomials(embedding.field)([from_coordinates(embedding.field, block) for block in blocks])
+        f = embedding.field.polynomials([embedding.field.from_coordinates(block) for block in blocks])
         for factor, _ in irreducible_factors(f):
             if has_zero(embedding.polynomial(factor)(z)):
                 inclusion, root = adjoin_root(factor)

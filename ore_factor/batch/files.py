@@ -16,9 +16,9 @@ from typing import IO, Any
 
 from tqdm import tqdm
 
-from ore_factor import progress
 from ore_factor.batch.runners import Job, Record
 from ore_factor.formats.source import decode
+from ore_factor.runtime import progress
 
 Runner = Callable[[Sequence[Job]], Iterator[tuple[int, Record]]]
 

@@ -30,7 +30,7 @@ _GRACE_SECONDS = 2
 
 
 def _factor(job: Job) -> Any:
-    from ore_factor.factoring.options import within
+    from ore_factor.runtime.deadlines import within
 
     start, timeout = time.monotonic(), job["timeout"]
     with within(timeout, "reading the operator"):

@@ -21,16 +21,15 @@ from sage.rings.polynomial.polynomial_ring_constructor import PolynomialRing
 from sage.rings.rational_field import QQ
 from sage.rings.real_arb import RealBallField
 
+from ore_factor.api.result_fields import algebraic_number
 from ore_factor.balls.numbers import ComplexEmbedding, identity, solve, to_fmpq, working_precision
 from ore_factor.bridge.loading import diagnosis, load
-from ore_factor.control import checkpoint
+from ore_factor.constants.number_fields import RATIONALS
 from ore_factor.errors import PrecisionError
 from ore_factor.monodromy.engine import Engine
 from ore_factor.monodromy.loops import Point, SingularPoint
-from ore_factor.monodromy.steps import rational_classes
-from ore_factor.operators.fields import coordinates
 from ore_factor.operators.normal_form import Operator
-from ore_factor.result_fields import algebraic_number
+from ore_factor.runtime.deadlines import checkpoint
 
 _ADVICE = 'Use engine="builtin", which works without it.'
 
@@ -106,14 +105,14 @@ class OreAlgebraEngine(Engine):
     @cached_property
     def _theirs(self) -> Any:
         """The operator in ore_algebra, over a field that has our embedding."""
-        field = self.operator.field
+        field = self.operator.field.parent
         if field is not QQ:
             with working_precision(64):
                 root = algebraic_number(field.polynomial(), self.embedding.generator())
             field = NumberField(field.polynomial(), "a", embedding=root, check=False)
         ring = PolynomialRing(field, "x")
         coefficients = [
-            ring([c if field is QQ else field(coordinates(c)) for c in f.list()]) for f in self.operator.coefficients
+            ring([c if field is QQ else field(c.list()) for c in f.list()]) for f in self.operator.coefficients
         ]
         operator = load("ore_algebra").OreAlgebra(ring, "Dx")(coefficients)
         return load("analytic.differential_operator").DifferentialOperator(operator)
@@ -152,14 +151,14 @@ class OreAlgebraEngine(Engine):
         matrix = identity(self.operator.order)
         for a, b in zip(path, path[1:]):
             if (a, b) not in self._segments:
-                mirror = self._segments.get(((a[0], -a[1]), (b[0], -b[1]))) if self.operator.field is QQ else None
+                mirror = self._segments.get(((a[0], -a[1]), (b[0], -b[1]))) if self.operator.field.degree == 1 else None
                 self._segments[a, b] = self._transition(a, b) if mirror is None else mirror.conjugate()
             matrix = self._segments[a, b] * matrix
         return matrix
 
     def _expands(self, point: SingularPoint) -> bool:
         """Whether to turn around ``point`` by its local basis: with algebraic numbers in it, four chords are faster."""
-        return self.operator.field is QQ and point.place.degree == 1 and rational_classes(point.place) is not None
+        return self.operator.field.degree == 1 and point.place.degree == 1 and point.place.rational_classes is not None
 
     def _turn(self, point: SingularPoint, approach: acb_mat) -> acb_mat:
         """Return the monodromy of ``point``, given the transition from the base to its entry."""
@@ -197,7 +196,7 @@ def working_engine() -> type[Engine]:
         warnings.simplefilter("ignore")  # that its compiled part is missing: it says so again when it is used
         load("analytic")
         x = PolynomialRing(QQ, "x").gen()
-        engine = OreAlgebraEngine(Operator([0 * x, x**0, x]), ComplexEmbedding.of(QQ))
+        engine = OreAlgebraEngine(Operator([0 * x, x**0, x]), ComplexEmbedding.of(RATIONALS))
         with working_precision(64):
             # The solutions are 1 and log x.
             found = engine.enclose(engine.loops.points[0], 48)

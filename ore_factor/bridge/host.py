@@ -7,8 +7,8 @@ from typing import Any
 
 from ore_algebra import OreAlgebra
 
-from ore_factor.hosts import Host
-from ore_factor.operators import arithmetic
+from ore_factor.api.hosts import Host
+from ore_factor.generic import arithmetic
 
 
 def _from_euler(coefficients: list[Any], x: Any) -> list[Any]:

@@ -21,6 +21,6 @@ def diagnosis(purpose: str, advice: str) -> Iterator[None]:
 
 def load(name: str) -> ModuleType:
     """Import ``ore_algebra.<name>``."""
-    importlib.import_module("ore_factor.load_sage")
+    importlib.import_module("ore_factor.runtime.load_sage")
     importlib.import_module("ore_algebra")
     return importlib.import_module(f"ore_algebra.{name}")

@@ -31,7 +31,7 @@ def _call(name: str, operator: Any, options: dict[str, Any], is_proved: Callable
     """
     function, original = _ours(name), _original(operator, name)
     try:
-        importlib.import_module("ore_factor.hosts").host_of(operator)
+        importlib.import_module("ore_factor.api.hosts").host_of(operator)
     except NotImplementedError as refusal:
         if original is None or options.keys() - {"verbose"}:
             raise

@@ -42,7 +42,7 @@ class _Loader:
         if self._spec.name == "ore_algebra":
             # It cannot be the first to import Sage. If there is no Sage, let it say so itself.
             with suppress(ImportError):
-                importlib.import_module("ore_factor.load_sage")
+                importlib.import_module("ore_factor.runtime.load_sage")
         self.__getattr__("exec_module")(module)
         if _HOOK.patching and self._spec.name in _MODULES:
             _patch_module(module)

@@ -12,15 +12,15 @@ from pathlib import Path
 from typing import Any
 
 import ore_factor
-from ore_factor import load_sage  # noqa: F401
+from ore_factor.api.parsing import polynomial_of_curve
 from ore_factor.batch.files import read_lines, run_file
+from ore_factor.batch.many import job_template, process_count
 from ore_factor.batch.runners import run_jobs
-from ore_factor.batch_api import job_template, process_count
 from ore_factor.command.printing import lines_of, where
-from ore_factor.factoring.options import within
 from ore_factor.formats.reading import Document, constant_value, is_matrix
 from ore_factor.formats.source import MOST_CHARACTERS
-from ore_factor.parsing_api import polynomial_of_curve
+from ore_factor.runtime import load_sage  # noqa: F401
+from ore_factor.runtime.deadlines import within
 
 
 def _input(options: Namespace) -> str | bytes:

@@ -1,3 +1,3 @@
 """Plane curves through their differential systems, after section 5 of Bronstein and Trager."""
 
-from ore_factor import load_sage  # noqa: F401
+from ore_factor.runtime import load_sage  # noqa: F401

@@ -24,14 +24,16 @@ from typing import Any
 from sage.matrix.constructor import matrix
 from sage.modules.free_module_element import vector
 
-from ore_factor.control import checkpoint
-from ore_factor.exact.algebras import minimal_polynomial
-from ore_factor.operators import arithmetic
-from ore_factor.operators.arithmetic import Coefficients, Polynomial
-from ore_factor.operators.fields import Element, FieldMap, irreducible_factors, polynomials
-from ore_factor.operators.normal_form import small_integers
+from ore_factor.constants.fields import field_of, irreducible_factors
+from ore_factor.constants.interface import FieldMap
+from ore_factor.constants.linear_algebra import minimal_polynomial
+from ore_factor.generic import arithmetic
+from ore_factor.generic.arithmetic import Coefficients
+from ore_factor.generic.polynomials import small_integers
+from ore_factor.generic.protocols import Element, Polynomial
+from ore_factor.runtime.deadlines import checkpoint
 from ore_factor.systems import polynomial_matrices as matrices
-from ore_factor.systems.local_exponents import rational_roots, residue_polynomial
+from ore_factor.systems.local_exponents import residue_polynomial
 from ore_factor.systems.pole_reduction import reduce_poles
 from ore_factor.systems.polynomial_matrices import Rows
 from ore_factor.systems.rational_solutions import polynomial_solutions
@@ -94,7 +96,7 @@ class Cover:
         self.coefficients, self.sheets = list(coefficients), len(coefficients) - 1
         *lower, self._leading = coefficients
         self._monic = [c * self._leading ** (self.sheets - 1 - k) for k, c in enumerate(lower)] + [self._leading**0]
-        self.field = self._leading.base_ring()
+        self.field = field_of(self._leading.base_ring())
 
     @cached_property
     def _slope(self) -> tuple[list[Polynomial], Polynomial]:
@@ -128,7 +130,8 @@ class Cover:
 
     @staticmethod
     def _ramification_at(system: System, q: Polynomial) -> list[int]:
-        return _indices(rational_roots(residue_polynomial(reduce_poles(system, q)[0], q)[2]))
+        inclusion, _, f = residue_polynomial(reduce_poles(system, q)[0], q)
+        return _indices(inclusion.target.rational_roots(f))
 
     @cached_property
     def ramification(self) -> list[tuple[Polynomial, list[int]]]:
@@ -163,7 +166,7 @@ class Cover:
 
     @cached_property
     def _fibre(self) -> Polynomial:
-        return polynomials(self.field)([c(self._base) for c in self._monic])
+        return self.field.polynomials([c(self._base) for c in self._monic])
 
     @cached_property
     def separating_constant(self) -> Constant:
@@ -176,7 +179,7 @@ class Cover:
         ]
         for n in count():
             value = sum(n**i * c for i, c in enumerate(values))
-            f = minimal_polynomial(matrix(self.field, _multiples(ring(value).list(), fibre.list())))
+            f = minimal_polynomial(matrix(self.field.parent, _multiples(ring(value).list(), fibre.list())))
             if f.degree() == len(values):
                 return Constant(ring(value), f)
         raise AssertionError
@@ -188,8 +191,8 @@ class Cover:
         part = fibre.gcd(fibre.parent()(condition(convert(self.separating_constant.value)))).monic()
         if part.degree() == n:
             return [convert(c) for c in self.coefficients]
-        table = matrix(inclusion.target, [[inclusion(f(self._base)) for f in row] for row in self._traces])
-        weights = table.solve_left(vector(inclusion.target, _power_sums(part.list(), n)))
+        table = matrix(inclusion.target.parent, [[inclusion(f(self._base)) for f in row] for row in self._traces])
+        weights = table.solve_left(vector(inclusion.target.parent, _power_sums(part.list(), n)))
         sums = [sum(w * convert(f) for w, f in zip(weights, column)) for column in zip(*self._traces)]
         monic = _from_power_sums(sums, int(part.degree()))
         return arithmetic.primitive([c * convert(self._leading) ** k for k, c in enumerate(monic)])

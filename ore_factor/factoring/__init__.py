@@ -1,3 +1,3 @@
-"""From tests and guesses to factorizations: the algorithms, their schedule, and certificates."""
+"""The search for factors and for proofs that there is none: the ladder, with one file for each step."""
 
-from ore_factor import load_sage  # noqa: F401
+from ore_factor.runtime import load_sage  # noqa: F401

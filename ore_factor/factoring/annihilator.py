@@ -1,27 +1,30 @@
-"""From a numerical seed to an exact right factor: Algorithm 1 of Chyzak, Goyer and Mezzarobba, and its remarks."""
+"""From a numerical probe to an exact right factor: Algorithm 1 of Chyzak, Goyer and Mezzarobba, and its remarks."""
 
 from __future__ import annotations
 
 from collections.abc import Sequence
 from functools import cached_property
-from typing import Any
 
 from flint import acb_mat, acb_poly
-from sage.matrix.constructor import matrix
 
 from ore_factor.balls.echelon import Subspace
 from ore_factor.balls.numbers import ComplexEmbedding, Vector, apply, has_zero
 from ore_factor.balls.recognition import approx_algebraic, approx_in_field
-from ore_factor.exact.algebras import MatrixAlgebra, kernel_vector
-from ore_factor.exact.concomitant import dual_to_adjoint
-from ore_factor.exact.degree_bounds import DegreeBounds, degree_bounds
-from ore_factor.exact.expansions import Ansatz
-from ore_factor.exact.guessing import SPARE_TERMS, Task, annihilator_of_solution
-from ore_factor.exact.top_series import top_series_factor
+from ore_factor.constants.fields import field_of
+from ore_factor.constants.interface import FieldMap
+from ore_factor.constants.linear_algebra import kernel_vector
 from ore_factor.factoring.ball_pade import approx_from_exact_relations, approximant, solution_series
 from ore_factor.factoring.outcomes import Split
-from ore_factor.operators.fields import Element, FieldMap, polynomials
+from ore_factor.generic.polynomials import total
+from ore_factor.generic.protocols import Element, Matrix
+from ore_factor.modular.relations import SPARE_TERMS, Ansatz
+from ore_factor.operators.concomitant import dual_to_adjoint
+from ore_factor.operators.degree_bounds import DegreeBounds, degree_bounds
 from ore_factor.operators.normal_form import Operator
+from ore_factor.runtime.tasks import Task
+from ore_factor.solvers.algebras import MatrixAlgebra
+from ore_factor.solvers.guessing import annihilator_of_solution
+from ore_factor.solvers.top_series import top_series_factor
 from ore_factor.submodules.commutant import commutant
 
 
@@ -29,39 +32,39 @@ class Annihilator:
     """
     Rebuilds factors of ``operator`` from vectors in its Taylor basis at ``point``.
 
-    With ``dual`` the vectors are linear forms, that is solutions of the adjoint, and lead to left factors.
+    With ``adjoint`` the vectors are linear forms, that is solutions of the adjoint, and lead to left factors.
     """
 
-    def __init__(self, operator: Operator, embedding: ComplexEmbedding, point: Element, dual: bool) -> None:
-        self._operator, self._embedding, self._point, self._dual = operator, embedding, point, dual
-        self._tried: dict[tuple[Element, ...], int] = {}
+    def __init__(self, operator: Operator, embedding: ComplexEmbedding, point: Element, adjoint: bool) -> None:
+        self._operator, self._embedding, self._point, self._adjoint = operator, embedding, point, adjoint
+        self._tried: dict[tuple[object, ...], int] = {}
 
     @property
     def _target(self) -> Operator:
-        return self._operator.adjoint if self._dual else self._operator
+        return self._operator.adjoint if self._adjoint else self._operator
 
     @cached_property
-    def _to_taylor(self) -> Any:
-        if self._dual:
+    def _to_taylor(self) -> Matrix:
+        if self._adjoint:
             return dual_to_adjoint(self._operator, self._point)
-        return matrix(self._operator.field, self._operator.order, self._operator.order, 1)
+        return self._operator.field.flat_matrix(self._operator.order, self._operator.order, 1)
 
     @cached_property
     def _bounds(self) -> DegreeBounds:
-        return degree_bounds(self._operator, self._dual)
+        return degree_bounds(self._operator, self._adjoint)
 
-    def _from_exact(self, inclusion: FieldMap, seed: Sequence[Element], degree: int) -> Task[Split | None]:
-        """Look for the annihilator of an exact seed, up to ``degree`` or the bound on all factors."""
-        if not any(seed) or not self._bounds.leading:
+    def _from_exact(self, inclusion: FieldMap, probe: Sequence[Element], degree: int) -> Task[Split | None]:
+        """Look for the annihilator of an exact probe, up to ``degree`` or the bound on all factors."""
+        if not any(probe) or not self._bounds.leading:
             return None
         degree = min(degree, self._bounds.shifted + max(0, self._bounds.order * self._bounds.weight))
-        key = (inclusion.target, *map(str, seed))
+        key = (inclusion.target, *map(str, probe))
         if self._tried.get(key, -1) >= degree:
             return None
-        taylor = [sum(inclusion(c) * u for c, u in zip(row, seed)) for row in self._to_taylor.rows()]
+        taylor = [total(inclusion(c) * u for c, u in zip(row, probe)) for row in self._to_taylor.rows()]
         factor = yield from annihilator_of_solution(self._target.map(inclusion), inclusion(self._point), taylor, degree)
         self._tried[key] = degree
-        return Split.found(self._operator, factor, self._dual, inclusion) if factor else None
+        return Split.found(self._operator, factor, self._adjoint, inclusion) if factor else None
 
     def from_subspace(self, space: Subspace, degree: int) -> Task[Split | None]:
         """Remarks 4.4 and 4.5: an echelon basis of an invariant subspace is algebraic, and so is its factor."""
@@ -69,10 +72,10 @@ class Annihilator:
         if found is None:
             return None
         inclusion = found.inclusion
-        if not inclusion.is_identity:  # the sum of the conjugates of the seed lies in the sum of the conjugate spaces
-            generator = inclusion.target.gen()
+        if not inclusion.is_identity:  # the sum of the conjugates of the probe lies in the sum of the conjugate spaces
+            generator = inclusion.target.generator
             split = inclusion.coordinates_on(generator)
-            traces = [sum(split(c * generator**j)[j] for j in range(inclusion.degree)) for c in found.values]
+            traces = [total(split(c * generator**j)[j] for j in range(inclusion.degree)) for c in found.values]
             result = yield from self._from_exact(FieldMap.identity(inclusion.source), traces, degree)
             if result:
                 return result
@@ -80,7 +83,7 @@ class Annihilator:
 
     def from_commutant(self, matrices: Sequence[acb_mat], degree: int) -> Task[Split | None]:
         """
-        Find an algebraic seed where there are infinitely many invariant subspaces.
+        Find an algebraic probe where there are infinitely many invariant subspaces.
 
         The commutant of the whole group is defined over the constants. Recognise it, and split it exactly.
         """
@@ -90,7 +93,7 @@ class Annihilator:
             values = approx_in_field(row, self._embedding)
             if values is None:
                 return None
-            basis.append(matrix(self._operator.field, r, r, values))
+            basis.append(self._operator.field.flat_matrix(r, r, values))
         if len(basis) < 2 or not _is_algebra(basis):
             return None
         algebra = MatrixAlgebra(basis)
@@ -103,7 +106,7 @@ class Annihilator:
 
     def from_series(self, vector: Vector, least_order: int, degree: int) -> Split | bool:
         """
-        Lines 3 to 11 of Algorithm 1, which need no more monodromy than gave the seed.
+        Lines 3 to 11 of Algorithm 1, which need no more monodromy than gave the probe.
 
         Return a factor, or whether the degree bound proves that ``vector`` generates all the solutions.
         """
@@ -136,15 +139,15 @@ class Annihilator:
         found = None if lead is None else approx_algebraic([z / lead for z in balls], self._embedding)
         if found is None or not any(found.values):
             return None
-        ring, values = polynomials(found.inclusion.target), iter(found.values)
+        ring, values = found.inclusion.target.polynomials, iter(found.values)
         line = ring.gen() - found.inclusion(self._point)
         factor = Operator([ring(ring([next(values) for _ in range(f.length())])(line)) for f in candidate])
-        if factor.order == 0 or not self._target.map(found.inclusion).is_divisible_by(factor.coefficients):
+        if factor.order == 0 or not self._target.map(found.inclusion).is_divisible_by(factor):
             return None
-        return Split.found(self._operator, factor, self._dual, found.inclusion)
+        return Split.found(self._operator, factor, self._adjoint, found.inclusion)
 
 
-def _is_algebra(basis: Sequence[Any]) -> bool:
+def _is_algebra(basis: Sequence[Matrix]) -> bool:
     products = [(a * b).list() for a in basis for b in basis]
     rows = [b.list() for b in (*basis, basis[0] ** 0)]
-    return bool(matrix(basis[0].base_ring(), rows + products).rank() == len(basis))
+    return bool(field_of(basis[0].base_ring()).matrix(rows + products).rank() == len(basis))

@@ -6,21 +6,21 @@ from __future__ import annotations
 
 from collections.abc import Sequence
 from dataclasses import dataclass
-from itertools import islice
 
 from flint import acb, acb_mat, acb_poly, nmod_mat, nmod_poly
 
 from ore_factor.balls.echelon import kernel
 from ore_factor.balls.numbers import ComplexEmbedding, Vector, has_zero
-from ore_factor.control import checkpoint
-from ore_factor.exact.expansions import Ansatz, Expansion
-from ore_factor.exact.guessing import lucky, terms_for
-from ore_factor.exact.lifting import Lifter
-from ore_factor.exact.reduction import Reduction, large_reductions
-from ore_factor.operators.fields import Element
+from ore_factor.constants.interface import FieldMap, Reduction
+from ore_factor.generic.protocols import Element
+from ore_factor.modular.expansions import Expansion
+from ore_factor.modular.lifting import Image, Primes, lift
+from ore_factor.modular.relations import Ansatz, Probes
 from ore_factor.operators.normal_form import Operator
+from ore_factor.runtime.deadlines import checkpoint
+from ore_factor.runtime.tasks import finish
 
-#: Remark 4.3 gives up when its exact relations need more primes than this.
+#: Remark 4.3 gives up when its exact relations need more images than this, for each degree of the field.
 _MOST_PRIMES = 40
 
 
@@ -84,23 +84,22 @@ def _exact_relations(operator: Operator, point: Element, ansatz: Ansatz) -> list
     """Guess an echelon basis of the relations `sum R_i y_i = 0` between the Taylor basis, with `R_i` in the ansatz."""
     r, length = operator.order, ansatz.bound + 1
 
-    def image(reduction: Reduction) -> list[nmod_poly]:
-        expansion = Expansion.at_ordinary_point(reduction.operator(operator), point, reduction)
-        seeds, zero = [[int(i == j) for j in range(r)] for i in range(r)], expansion.chart.t * 0
-        line, rows = expansion.chart.t + expansion.chart.point, []
-        for relation in expansion.relations(seeds, ansatz, 2 * terms_for(expansion, r, ansatz)):
-            flat = [f.compose(line) for entry in relation for f in entry + [zero] * (ansatz.order + 1 - len(entry))]
+    def image(reduction: Reduction) -> Image:
+        expansion = Expansion.at_ordinary_point(operator.reduce(reduction), reduction(point))
+        probes = Probes(expansion, [[int(i == j) for j in range(r)] for i in range(r)])
+        line, rows = nmod_poly([reduction(point), 1], reduction.prime), []
+        for relation in probes.relations(ansatz, 2 * probes.enough_terms(ansatz)):
+            flat = [f.compose(line) for entry in relation for f in entry + [line * 0] * (ansatz.order + 1 - len(entry))]
             for n in range(length - max(f.degree() for f in flat)):
                 rows.append([int(f.left_shift(n)[i]) for f in flat for i in range(length)])
-        echelon = nmod_mat(rows, reduction.prime).rref()[0].tolist() if rows else []
-        return [nmod_poly(row, reduction.prime) for row in echelon]
+        return (
+            [nmod_poly(row, reduction.prime) for row in nmod_mat(rows, reduction.prime).rref()[0].tolist()]
+            if rows
+            else None
+        )
 
-    lifter = Lifter(operator.field)
-    for reduction, rows in islice(lucky(large_reductions(operator.field), image), _MOST_PRIMES):
-        lifted = lifter.add(reduction, rows) if rows else []
-        if lifted is not None:
-            return [[f[i] for i in range(r * ansatz.unknowns)] for f in lifted]
-    return []
+    primes = Primes(FieldMap.identity(operator.field), most=_MOST_PRIMES * operator.field.degree)
+    return finish(lift(primes, image, lambda rows: [[f[i] for i in range(r * ansatz.unknowns)] for f in rows])) or []
 
 
 def approx_from_exact_relations(

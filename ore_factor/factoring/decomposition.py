@@ -1,19 +1,29 @@
-"""An operator as a least common left multiple: the decomposition of its module into a direct sum."""
+r"""
+An operator as a least common left multiple: the decomposition of its module into a direct sum, by its eigenring.
+
+EXAMPLES::
+
+    sage: from ore_factor.factoring.decomposition import decompose
+    sage: from ore_factor.operators.normal_form import Operator
+    sage: x = QQ["x"].gen()
+    sage: [summand.order for summand in decompose(Operator([-x^0, 0*x, x^0]), False)[1]]
+    [1, 1]
+"""
 
 from __future__ import annotations
 
 from functools import partial
-from typing import Any
 
-from ore_factor.exact.eigenring import Eigenring, numerator_degree
-from ore_factor.exact.fitting import fitting_parts, splitting_element
-from ore_factor.exact.guessing import finish
-from ore_factor.exact.top_series import class_fields, search_degree, top_series_factor
+from ore_factor.constants.interface import FieldMap
 from ore_factor.factoring.ladder import search
 from ore_factor.factoring.options import Options
 from ore_factor.factoring.outcomes import Proof
-from ore_factor.operators.fields import FieldMap
+from ore_factor.generic.protocols import Matrix
 from ore_factor.operators.normal_form import Operator
+from ore_factor.runtime.tasks import finish
+from ore_factor.solvers.eigenring import Eigenring, numerator_degree
+from ore_factor.solvers.fitting import fitting_parts, splitting_element
+from ore_factor.solvers.top_series import class_fields, search_degree, top_series_factor
 
 _LARGE_DEGREE = 5000
 
@@ -29,7 +39,7 @@ def _summands(operator: Operator, extend: bool) -> tuple[FieldMap, list[Operator
     """Split into two summands by Fitting's lemma, if that is possible."""
     eigenring = eigenring_of(operator)
 
-    def suggest() -> list[Any]:
+    def suggest() -> list[Matrix]:
         factor = finish(top_series_factor(operator, search_degree(operator)))
         return eigenring.killing(factor) if factor else []
 

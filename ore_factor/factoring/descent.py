@@ -1,33 +1,24 @@
-"""From a factor over an extension back to the operator's own constants."""
+r"""
+From a factor over an extension back to the operator's own constants, for ``extend=False``; see ``docs/proofs.rst``.
+
+EXAMPLES::
+
+    sage: from ore_factor import parse
+    sage: parse("(x*Dx)^2 + 1").factorization(extend=False, algorithm="hybrid").certificates[0]["kind"]
+    'conjugates'
+"""
 
 from __future__ import annotations
 
 from collections.abc import Callable
 
-from ore_factor.exact.eigenring import Eigenring
-from ore_factor.exact.guessing import common_right_factor, finish
-from ore_factor.factoring.outcomes import Outcome, Proof, Split, field_data, polynomial_data
-from ore_factor.operators import arithmetic
-from ore_factor.operators.fields import FieldMap, coordinates, polynomials
+from ore_factor.constants.fields import element_data, field_data, polynomial_data
+from ore_factor.constants.interface import FieldMap
+from ore_factor.factoring.outcomes import Outcome, Proof, Split
 from ore_factor.operators.normal_form import Operator
-
-
-def sum_of_conjugates(operator: Operator, split: Split) -> Operator | None:
-    """
-    Return the least common left multiple of the conjugates of a right factor, or ``None`` if it is ``operator``.
-
-    By duality it matches the gcrd of the conjugates of a right factor of the adjoint. That is the gcrd of the
-    coordinates of this factor on a basis of the extension.
-    """
-    inclusion, ring = split.inclusion, polynomials(operator.field)
-    quotient = arithmetic.pseudo_divide(operator.map(inclusion).coefficients, split.factor.coefficients)
-    scale, left = quotient[0], arithmetic.adjoint(quotient[1])
-    dual = Operator(arithmetic.twist(left, -scale.derivative(), scale))
-    on_basis = inclusion.coordinates_on(inclusion.target.gen())
-    tables = [[on_basis(c) for c in f.list()] for f in dual.coefficients]
-    parts = [arithmetic.trim([ring([c[j] for c in table]) for table in tables]) for j in range(inclusion.degree)]
-    common = finish(common_right_factor(operator.adjoint, [Operator(part) for part in parts if part]))
-    return common and operator.cofactor(common)
+from ore_factor.runtime.tasks import finish
+from ore_factor.solvers.common_factors import sum_of_conjugates
+from ore_factor.solvers.eigenring import Eigenring
 
 
 def descend(operator: Operator, split: Split, search: Callable[[Operator], Outcome]) -> Outcome:
@@ -39,7 +30,7 @@ def descend(operator: Operator, split: Split, search: Callable[[Operator], Outco
     """
     identity = FieldMap.identity(operator.field)
     while True:
-        if factor := sum_of_conjugates(operator, split):
+        if factor := sum_of_conjugates(operator, split.inclusion, split.factor):
             return Split(identity, factor)
         inner = search(split.factor)
         if not isinstance(inner, Split):
@@ -55,7 +46,7 @@ def descend(operator: Operator, split: Split, search: Callable[[Operator], Outco
         return None
     data = {
         "extension": field_data(split.inclusion.target),
-        "generator": [str(q) for q in coordinates(split.inclusion.image)],
+        "generator": element_data(split.inclusion.target, split.inclusion.image),
         "factor": [polynomial_data(c) for c in split.factor.coefficients],
         "proof": {"kind": inner.kind, **inner.data},
         "eigenring": len(eigenring.basis),

@@ -22,16 +22,16 @@ from sage.rings.rational_field import QQ
 from ore_factor.balls.echelon import Subspace
 from ore_factor.balls.numbers import ComplexEmbedding, identity, log2, working_precision
 from ore_factor.balls.spin import spin
-from ore_factor.control import logger
 from ore_factor.errors import PrecisionError
-from ore_factor.exact.apparent import approx_has_trivial_monodromy
-from ore_factor.exact.guessing import Task
 from ore_factor.factoring.annihilator import Annihilator
 from ore_factor.factoring.options import Options
 from ore_factor.factoring.outcomes import Outcome, Proof, Split
 from ore_factor.monodromy.engines import engine_class
 from ore_factor.monodromy.loops import SingularPoint
+from ore_factor.operators.apparent import approx_has_trivial_monodromy
 from ore_factor.operators.normal_form import Operator
+from ore_factor.runtime.progress import logger
+from ore_factor.runtime.tasks import Task
 from ore_factor.submodules.algebra_elements import random_element
 from ore_factor.submodules.eigenvector_tests import Seed, choose_test
 from ore_factor.submodules.van_der_hoeven import invariant_subspace
@@ -195,6 +195,6 @@ def van_der_hoeven(operator: Operator, options: Options) -> Task[Outcome]:
 
 def setup_cost(operator: Operator) -> float:
     """Estimate the microseconds that it takes to lay out the loops, and what large exponents add to any matrix."""
-    largest = max(abs(e) for place in (operator.infinity, *operator.places) for e in place.mean_exponents())
+    largest = max(abs(e) for place in operator.all_places for e in place.mean_exponents())
     exponents = (float(min(largest, Fraction(10**50))) * operator.order) ** 2
     return 3000 + 100 * sum(place.degree for place in operator.places) ** 2 + 0.02 * exponents

@@ -1,19 +1,29 @@
-"""A factorization in progress: an exact product, refined one piece at a time."""
+r"""
+A factorization in progress: an exact product, refined one piece at a time.
+
+EXAMPLES::
+
+    sage: from ore_factor.factoring.options import Options
+    sage: from ore_factor.factoring.products import Product
+    sage: from ore_factor.operators.normal_form import RationalOperator
+    sage: x = QQ["x"].gen()
+    sage: product = Product.of(RationalOperator([0*x, x^0, x], x^0)).refine(Options.of())
+    sage: [piece.operator for piece in product.pieces], product.unproved
+    ([Operator([1, x]), Operator([0, 1])], [0, 1])
+"""
 
 from __future__ import annotations
 
-from collections.abc import Sequence
 from dataclasses import dataclass, replace
 
-from sage.rings.rational_field import QQ
-
-from ore_factor.control import logger
+from ore_factor.constants.interface import FieldMap, compositum
 from ore_factor.factoring.ladder import search
 from ore_factor.factoring.options import Options
 from ore_factor.factoring.outcomes import Proof, Split
-from ore_factor.operators.arithmetic import Polynomial, pseudo_divide
-from ore_factor.operators.fields import FieldMap, compositum
-from ore_factor.operators.normal_form import Operator
+from ore_factor.generic.arithmetic import pseudo_divide
+from ore_factor.generic.protocols import Polynomial
+from ore_factor.operators.normal_form import Operator, RationalOperator
+from ore_factor.runtime.progress import logger
 
 
 @dataclass(frozen=True)
@@ -21,7 +31,7 @@ class Piece:
     """
     The factor ``numerator / denominator * operator``.
 
-    The fraction is over the field of the whole product. The operator may be over a smaller one, the source of
+    The quotient is over the field of the whole product. The operator may be over a smaller one, the source of
     ``inclusion``, and ``proof`` refers to it there.
     """
 
@@ -39,9 +49,10 @@ class Piece:
         numerator, denominator = further.polynomial(self.numerator), further.polynomial(self.denominator)
         return replace(self, numerator=numerator, denominator=denominator, inclusion=self.inclusion.then(further))
 
-    def polynomials(self) -> list[Polynomial]:
-        """Return the coefficients of ``operator`` over the field of the product."""
-        return [self.inclusion.polynomial(c) for c in self.operator.coefficients]
+    def value(self) -> RationalOperator:
+        """Return the factor over the field of the product."""
+        numerators = [self.numerator * self.inclusion.polynomial(c) for c in self.operator.coefficients]
+        return RationalOperator(numerators, self.denominator)
 
     def on(self, operator: Operator, inclusion: FieldMap) -> Piece:
         """Return the same factor on another multiple of its operator."""
@@ -59,11 +70,11 @@ class Product:
     euler: bool = False  # whether right factors are scaled to be polynomial in x and x d/dx
 
     @staticmethod
-    def of(numerators: Sequence[Polynomial], denominator: Polynomial, euler: bool = False) -> Product:
-        """Start from the operator with these coefficients."""
-        operator = Operator(numerators)
+    def of(given: RationalOperator, euler: bool = False) -> Product:
+        """Start from one piece."""
+        operator = Operator(given.numerators)
         identity = FieldMap.identity(operator.field)
-        piece = Piece(numerators[-1] // operator.coefficients[-1], denominator, operator, identity)
+        piece = Piece(given.numerators[-1] // operator.coefficients[-1], given.denominator, operator, identity)
         return Product(identity, (piece,), euler)
 
     @property
@@ -72,11 +83,11 @@ class Product:
         return [i for i, piece in enumerate(self.pieces) if piece.proof is None]
 
     def _working_form(self, piece: Piece, options: Options) -> Piece:
-        """Over the closure, rational operators are factored over the rationals, where it is fastest."""
+        """Over the closure, operators over the ground field are factored there, where it is fastest."""
         field = self.inclusion.target
-        rational = piece.operator.over_rationals() if options.extend else None
+        rational = piece.operator.over_ground() if options.extend else None
         if rational is not None:
-            return piece if rational is piece.operator else piece.on(rational, FieldMap.from_rationals(field))
+            return piece if rational is piece.operator else piece.on(rational, FieldMap.from_ground(field))
         if piece.inclusion.is_identity:
             return piece
         return piece.on(piece.operator.map(piece.inclusion), FieldMap.identity(field))
@@ -84,15 +95,16 @@ class Product:
     def _divide(self, index: int, piece: Piece, split: Split) -> Product:
         if split.inclusion.is_identity:
             further, inner = FieldMap.identity(self.inclusion.target), piece.inclusion
-        elif piece.operator.field is QQ:
+        elif piece.operator.field.degree == 1:
             further, inner = compositum(self.inclusion.target, split.inclusion.target)
         else:
             further, inner = split.inclusion, FieldMap.identity(split.inclusion.target)
         piece = piece.map(further).on(piece.operator.map(split.inclusion), inner)
         right = split.factor.coefficients
         shift = max(k - c.valuation() for k, c in enumerate(right) if c) if self.euler else 0
-        scale, quotient, remainder = pseudo_divide(piece.operator.coefficients, [c.shift(shift) for c in right])
-        if remainder or not 0 < split.factor.order < piece.operator.order:
+        division = pseudo_divide(piece.operator.coefficients, [c.shift(shift) for c in right])
+        scale, quotient = division.scale, division.quotient
+        if division.remainder or not 0 < split.factor.order < piece.operator.order:
             raise ArithmeticError("a factor failed the exact division")
         left, one = Operator(quotient), piece.numerator**0
         numerator = piece.numerator * inner.polynomial(quotient[-1] // left.coefficients[-1])

@@ -12,18 +12,18 @@ from fractions import Fraction
 from pathlib import Path
 from typing import Any
 
-from ore_factor import load_sage  # noqa: F401
 from ore_factor.formats.evaluation import Evaluator
 from ore_factor.formats.roles import Roles, choose_variable, find_roles, free_names, name_of
 from ore_factor.formats.source import DEEPEST, Source
 from ore_factor.formats.syntax import Node, statements, walk
 from ore_factor.formats.values import Arithmetic, Refusal, Value
+from ore_factor.runtime import load_sage  # noqa: F401
 
 # isort: split
 from sage.rings.rational_field import QQ
 from sage.structure.element import Expression, parent
 
-from ore_factor.operators.constants import constant_field
+from ore_factor.constants.accepted import constant_field
 
 PRODUCTS = ("commutative", "composition")
 

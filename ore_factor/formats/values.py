@@ -6,12 +6,13 @@ from collections.abc import Sequence
 from dataclasses import dataclass
 from typing import Any
 
-from ore_factor import load_sage  # noqa: F401
-from ore_factor.control import checkpoint
+from sage.rings.polynomial.polynomial_ring_constructor import PolynomialRing
+
 from ore_factor.formats.source import HIGHEST_DEGREE
-from ore_factor.operators import arithmetic
-from ore_factor.operators.arithmetic import Polynomial
-from ore_factor.operators.fields import Field, coordinates, polynomials
+from ore_factor.generic import arithmetic
+from ore_factor.generic.protocols import Parent, Polynomial
+from ore_factor.runtime import load_sage  # noqa: F401
+from ore_factor.runtime.deadlines import checkpoint
 
 HIGHEST_ORDER = 1000
 #: Products and powers may make this many bits in all, and this many more for each character of the text.
@@ -50,14 +51,14 @@ class Value:
     def bits(self) -> int:
         """The size of the largest coefficient."""
         values = [*self.terms.values(), *(() if self.denominator is None else self.denominator.coefficients())]
-        return max((int(q.height().nbits()) for c in values for q in coordinates(c)), default=0)
+        return max((int(q.height().nbits()) for c in values for q in c.list()), default=0)
 
 
 class Arithmetic:
     r"""Operations over ``field``. With ``euler``, the derivation is `x\, d/dx`."""
 
-    def __init__(self, field: Field, euler: bool, characters: int) -> None:
-        self.field, self.ring, self.euler = field, polynomials(field), euler
+    def __init__(self, field: Parent, euler: bool, characters: int) -> None:
+        self.field, self.ring, self.euler = field, PolynomialRing(field, "x"), euler
         self._budget = WORK + WORK_PER_CHARACTER * characters
 
     def _spend(self, order: int, degree: int, work: float) -> None:

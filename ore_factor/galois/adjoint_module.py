@@ -15,13 +15,15 @@ from typing import Any
 
 from sage.matrix.constructor import matrix
 
-from ore_factor.control import checkpoint
-from ore_factor.exact.algebras import Matrix, MatrixAlgebra, evaluate, minimal_polynomial
+from ore_factor.constants.fields import irreducible_factors
+from ore_factor.constants.interface import FieldMap
+from ore_factor.constants.linear_algebra import evaluate, kernel_rows, minimal_polynomial
 from ore_factor.galois.invariants import Invariants
-from ore_factor.operators.arithmetic import Polynomial, content
-from ore_factor.operators.fields import FieldMap, irreducible_factors
+from ore_factor.generic.polynomials import content
+from ore_factor.generic.protocols import Matrix, Polynomial
+from ore_factor.runtime.deadlines import checkpoint
+from ore_factor.solvers.algebras import MatrixAlgebra
 from ore_factor.systems import polynomial_matrices as matrices
-from ore_factor.systems.local_exponents import kernel_rows
 from ore_factor.systems.polynomial_matrices import Rows
 from ore_factor.systems.system import value_at
 
@@ -72,7 +74,7 @@ class AdjointModule:
         self._values = [value_at(t.rows, invariants.denominator, point) for t in invariants.basis]
         n = self.size**2
         maps = [t.on_matrices(value.rows()) for t, value in zip(invariants.basis, self._values)]
-        self._algebra = MatrixAlgebra([matrix(self.field, n, n, entries, sparse=False) for entries in maps])
+        self._algebra = MatrixAlgebra([matrix(self.field.parent, n, n, entries, sparse=False) for entries in maps])
 
     @cached_property
     def _components(self) -> list[tuple[Matrix, int]]:
@@ -85,7 +87,7 @@ class AdjointModule:
         """The dimensions of the irreducible summands over the algebraic closure, sorted."""
         found = []
         for basis, types in self._components:
-            restricted = matrix(self.field, [(basis * b.transpose()).list() for b in self._algebra.basis])
+            restricted = matrix(self.field.parent, [(basis * b.transpose()).list() for b in self._algebra.basis])
             count = types * isqrt(restricted.rank() // types)
             found += [basis.nrows() // count] * count
         return sorted(found)
@@ -94,18 +96,18 @@ class AdjointModule:
     def stabilizer(self) -> Matrix:
         """A basis of the matrices of trace zero that fix all the invariants. It holds the Galois Lie algebra's."""
         n = self.size
-        space = kernel_rows(matrix(self.field, 1, n * n, [int(k % (n + 1) == 0) for k in range(n * n)]))
+        space = kernel_rows(matrix(self.field.parent, 1, n * n, [int(k % (n + 1) == 0) for k in range(n * n)]))
         for invariant, value in zip(self.invariants.basis, self._values):
             if invariant.source == invariant.target and value.is_scalar():
                 continue
             images = []
             for flat in space.rows():
                 checkpoint()
-                rows = matrix(self.field, n, n, list(flat)).rows()
-                left, right = (matrix(self.field, s.act(rows)) for s in (invariant.target, invariant.source))
+                rows = matrix(self.field.parent, n, n, list(flat)).rows()
+                left, right = (matrix(self.field.parent, s.act(rows)) for s in (invariant.target, invariant.source))
                 images.append((left * value - value * right).list())
             if images:
-                space = kernel_rows(matrix(self.field, images).transpose()) * space
+                space = kernel_rows(matrix(self.field.parent, images).transpose()) * space
         return span(space)
 
     def _ideal(self, basis: Matrix) -> Ideal:
@@ -129,4 +131,4 @@ class AdjointModule:
 
     def unflatten(self, basis: Matrix) -> list[Matrix]:
         """Turn flat rows into square matrices."""
-        return [matrix(self.field, self.size, self.size, list(flat)) for flat in basis.rows()]
+        return [matrix(self.field.parent, self.size, self.size, list(flat)) for flat in basis.rows()]

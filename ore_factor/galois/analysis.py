@@ -7,9 +7,7 @@ from typing import Any
 
 from sage.matrix.constructor import matrix
 
-from ore_factor.control import logger
 from ore_factor.errors import InconclusiveError
-from ore_factor.exact.algebras import Matrix
 from ore_factor.galois import lower_bounds
 from ore_factor.galois.adjoint_module import AdjointModule
 from ore_factor.galois.conjugation import Frame, conjugate
@@ -17,6 +15,8 @@ from ore_factor.galois.invariants import Invariants
 from ore_factor.galois.radicals import Tower
 from ore_factor.galois.reduction_matrix import ReducedForm, algebraic_determinant
 from ore_factor.galois.root_systems import Type, acts_irreducibly, special_linear_basis, type_of
+from ore_factor.generic.protocols import Matrix
+from ore_factor.runtime.progress import logger
 from ore_factor.systems import polynomial_matrices as matrices
 from ore_factor.systems.cyclic_vector import uncouple
 from ore_factor.systems.system import System
@@ -93,7 +93,7 @@ def analyse(system: System) -> Analysis:
     ideals = lower_bound(module) if semisimple else []
     has_centre, n = algebraic_determinant(system) is None, system.size
     reduced, basis = _reduce(system, module, to_companion)
-    basis = [b.change_ring(system.field) for b in basis] + [matrix(system.field, n, n, 1)] * has_centre
+    basis = [b.change_ring(system.field.parent) for b in basis] + [matrix(system.field.parent, n, n, 1)] * has_centre
     if len(basis) != len(semisimple) + has_centre or (reduced and not reduced.holds(system, basis)):
         raise ArithmeticError("the reduced form failed its exact check")
     return Analysis(basis, type_of(semisimple) if semisimple else [], has_centre, module.dimensions, ideals, reduced)

@@ -19,15 +19,15 @@ from random import Random
 from sage.matrix.constructor import matrix
 from sage.rings.rational_field import QQ
 
+from ore_factor.constants.fields import field_of
 from ore_factor.errors import InconclusiveError
-from ore_factor.exact.algebras import Matrix
 from ore_factor.galois import radicals
 from ore_factor.galois.adjoint_module import AdjointModule, Ideal, without_content
 from ore_factor.galois.radicals import Radical, Tower
 from ore_factor.galois.root_systems import chevalley_basis, coroot_value, simple_roots, type_of
-from ore_factor.operators.arithmetic import Polynomial, total
+from ore_factor.generic.polynomials import total
+from ore_factor.generic.protocols import Matrix, Polynomial
 from ore_factor.systems import polynomial_matrices as matrices
-from ore_factor.systems.local_exponents import rational_roots
 from ore_factor.systems.polynomial_matrices import Rows
 from ore_factor.systems.system import value_at
 
@@ -82,7 +82,7 @@ def _as_torus(rows: Rows) -> _Torus | None:
         value = value_at(rows, form**0, form.base_ring()(point))
         if form(point) == 0:
             return None
-        squares = rational_roots((value**2 / form(point)).charpoly())
+        squares = field_of(value.base_ring()).rational_roots((value**2 / form(point)).charpoly())
         if len(squares) < len(rows) or value.minpoly().degree() != value.charpoly().radical().degree():
             return None
         spectra.add(tuple(sorted(set(squares))))
@@ -142,7 +142,7 @@ def _primitive(vector: list[Radical]) -> list[Radical]:
     values = [c for f in vector for c in f.terms.values()]
     if not values:
         return vector
-    (numerators,) = without_content(matrices.over_common_denominator([values], tower.functions.ring())[0])
+    (numerators,) = without_content(matrices.of_functions([values], tower.functions.ring())[0])
     scale = numerators[0] / values[0]
     return [f * scale for f in vector]
 

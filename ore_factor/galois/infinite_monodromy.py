@@ -10,8 +10,8 @@ from flint import acb, acb_mat, arb, ctx, fmpz_mat
 
 from ore_factor.balls.eigenvalues import eigenvalues
 from ore_factor.balls.numbers import has_zero
-from ore_factor.control import checkpoint
 from ore_factor.errors import PrecisionError
+from ore_factor.runtime.deadlines import checkpoint
 
 _WORDS = 40
 

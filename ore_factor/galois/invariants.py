@@ -12,24 +12,25 @@ import math
 from collections.abc import Sequence
 from dataclasses import dataclass
 from fractions import Fraction
-from functools import partial
 from random import Random
 
 from flint import nmod_mat, nmod_poly
 from sage.rings.rational_field import QQ
 
-from ore_factor.control import checkpoint, logger
+from ore_factor.constants.interface import Reduction
 from ore_factor.errors import InconclusiveError, UnluckyPrime
-from ore_factor.exact.degree_bounds import residue_eigenvalues
-from ore_factor.exact.eigenring import concomitant_valuation
-from ore_factor.exact.guessing import lucky
-from ore_factor.exact.lifting import Lifter
-from ore_factor.exact.polynomial_solutions import null_space
-from ore_factor.exact.reduction import Reduction, large_reductions
 from ore_factor.galois.squares import Square
-from ore_factor.operators.arithmetic import Coefficients, Polynomial
+from ore_factor.generic.arithmetic import Coefficients
+from ore_factor.generic.protocols import Polynomial
+from ore_factor.modular.lifting import Image, lift
+from ore_factor.modular.linear_algebra import null_space
+from ore_factor.operators.degree_bounds import residue_eigenvalues
 from ore_factor.operators.normal_form import Operator
 from ore_factor.operators.places import Place
+from ore_factor.runtime.deadlines import checkpoint
+from ore_factor.runtime.progress import logger
+from ore_factor.runtime.tasks import finish
+from ore_factor.solvers.eigenring import concomitant_valuation
 from ore_factor.systems import polynomial_matrices as matrices
 from ore_factor.systems.polynomial_matrices import Rows
 
@@ -63,7 +64,7 @@ def _least_valuation(place: Place) -> int:
         once = min(eigenvalues) - max(eigenvalues) - max(0, place.multiplicity - 1)
     else:
         loss = max(0, place.slope - 1) if place.polynomial is None else place.slope + 1
-        pair = min(place.mean_exponents()) + min(place.mean_exponents(dual=True))
+        pair = min(place.mean_exponents()) + min(place.mean_exponents(adjoint=True))
         once = pair + Fraction(concomitant_valuation(place) - (place.order - 1) * loss)
     return math.ceil(2 * once)
 
@@ -131,7 +132,7 @@ class Invariants:
         """Return the entries of the echelon basis modulo a prime, end to end."""
         p, point = reduction.prime, self.operator.ordinary_point
         line = nmod_poly([point, 1], p)
-        reduced = [c.compose(line) for c in reduction.operator(self.operator)]
+        reduced = [c.compose(line) for c in self.operator.reduce(reduction)]
         rows, d, shift = _companion_rows(reduced), reduced[-1], reduction.polynomial(self._shift).compose(line)
         if d[0] == 0:
             raise UnluckyPrime
@@ -159,18 +160,17 @@ class Invariants:
 
     def _maps(self, target: Square, source: Square) -> list[Invariant]:
         """Return a basis. It is complete: each element is checked, and there are as many as modulo a prime."""
-        (n, m), lifter = (len(target.pairs), len(source.pairs)), Lifter(self.operator.field)
+        n, m = len(target.pairs), len(source.pairs)
         logger.info("maps between squares of sizes %d and %d, up to degree %d", m, n, self._degree)
-        for reduction, flat in lucky(
-            large_reductions(self.operator.field), partial(self._modular_maps, target, source)
-        ):
-            if not flat:
-                break
-            if target == source and len(flat) == n * n:
-                return [Invariant(target, source, matrices.scalar(self.denominator, n))]
-            lifted = lifter.add(reduction, flat) or []
-            rows = [lifted[i : i + m] for i in range(0, len(lifted), m)]
+        known = [Invariant(target, source, matrices.scalar(self.denominator, n))] if target == source else []
+
+        def image(reduction: Reduction) -> Image:
+            flat = self._modular_maps(target, source, reduction)
+            return flat if len(flat) > len(known) * n * m else None
+
+        def check(flat: list[Polynomial]) -> list[Invariant] | None:
+            rows = [flat[i : i + m] for i in range(0, len(flat), m)]
             basis = [Invariant(target, source, rows[i : i + n]) for i in range(0, len(rows), n)]
-            if basis and all(map(self.is_horizontal, basis)):
-                return basis
-        return []
+            return basis if all(map(self.is_horizontal, basis)) else None
+
+        return finish(lift(self.operator.field, image, check)) or known

@@ -10,15 +10,15 @@ from flint import nmod_mat
 from sage.rings.rational_field import QQ
 
 from ore_factor.balls.numbers import ComplexEmbedding, working_precision
+from ore_factor.constants.interface import Reduction
 from ore_factor.errors import UnluckyPrime
-from ore_factor.exact import p_curvature
-from ore_factor.exact.expansions import Expansion
-from ore_factor.exact.guessing import lucky
-from ore_factor.exact.reduction import Reduction, large_reductions
 from ore_factor.galois import infinite_monodromy
 from ore_factor.galois.adjoint_module import AdjointModule, Ideal
+from ore_factor.modular import p_curvature
+from ore_factor.modular.lifting import lucky
 from ore_factor.monodromy.builtin import BuiltinEngine
 from ore_factor.operators.exponential_parts import ExponentClass
+from ore_factor.operators.local_series import greatest_logarithm
 from ore_factor.operators.normal_form import Operator
 from ore_factor.operators.places import Place
 from ore_factor.systems import polynomial_matrices as matrices
@@ -37,8 +37,7 @@ def _has_logarithm(operator: Operator, exponents: ExponentClass) -> bool:
     """A logarithm that shows modulo a prime is a true one."""
     if exponents.multiplicity == 1 or exponents.gap > _WIDEST_GAP:
         return False
-    reductions = large_reductions(exponents.part.inclusion.target)
-    return next(lucky(reductions, lambda r: Expansion.of_class(operator, exponents, r).leading_logarithms()[0]))[1] > 0
+    return greatest_logarithm(operator, exponents) > 0
 
 
 def _local_reason(operator: Operator, place: Place) -> str | None:
@@ -75,7 +74,7 @@ def operator_of(module: AdjointModule, ideal: Ideal) -> Operator:
 def _is_hit(module: AdjointModule, reduction: Reduction) -> list[bool]:
     """Return, for each ideal, whether the `p`-curvature at the base point has a component in it."""
     operator, p = module.invariants.operator, reduction.prime
-    values = p_curvature.values(operator, reduction, [operator.ordinary_point % p])
+    values = p_curvature.values(operator.reduce(reduction), [operator.ordinary_point % p])
     for _, value in values:
         column = nmod_mat(module.size**2, 1, value.entries(), p)
         projectors = [nmod_mat(matrices.apply(reduction, ideal.projector.rows()), p) for ideal in module.ideals]
@@ -93,7 +92,5 @@ def selecting_primes(module: AdjointModule) -> Sequence[list[int]]:
     """Return, for each ideal, the primes whose `p`-curvature selects it (section 4 of the paper, and Remark 6.1)."""
     operator = module.invariants.operator
     start = min(_LARGEST_START, last_doubtful_prime(operator))
-    found = list(
-        islice(lucky(p_curvature.small_reductions(operator.field, start), lambda r: _is_hit(module, r)), PRIMES)
-    )
+    found = list(islice(lucky(operator.field.small_reductions(start), lambda r: _is_hit(module, r)), PRIMES))
     return [[reduction.prime for reduction, hit in found if hit[i]] for i in range(len(module.ideals))]

@@ -19,7 +19,7 @@ from itertools import product, zip_longest
 from math import prod
 from typing import Any
 
-from ore_factor.control import checkpoint
+from ore_factor.runtime.deadlines import checkpoint
 
 Exponents = tuple[int, ...]
 

@@ -10,15 +10,14 @@ from sage.matrix.constructor import matrix
 from sage.modules.free_module_element import vector
 from sage.rings.rational_field import QQ
 
-from ore_factor.exact.algebras import Matrix
-from ore_factor.exact.rational_solutions import power
+from ore_factor.constants.linear_algebra import kernel_rows
 from ore_factor.galois import radicals
 from ore_factor.galois.radicals import Radical, Tower
-from ore_factor.monodromy.steps import rational_classes
-from ore_factor.operators.arithmetic import Polynomial, total
+from ore_factor.generic.polynomials import total
+from ore_factor.generic.protocols import Matrix, Polynomial
 from ore_factor.operators.normal_form import Operator
+from ore_factor.solvers.rational_solutions import power
 from ore_factor.systems import polynomial_matrices as matrices
-from ore_factor.systems.local_exponents import kernel_rows
 from ore_factor.systems.system import System
 
 RadicalRows = list[list[Radical]]
@@ -28,10 +27,13 @@ def algebraic_determinant(system: System) -> list[tuple[Polynomial, object]] | N
     """Return the factors and rational exponents of the solutions' determinant; ``None`` if it is not algebraic."""
     trace = total(row[i] for i, row in enumerate(system.numerators))
     operator = Operator([-trace, system.denominator])
-    classes = [rational_classes(place) for place in operator.places]
+    classes = [place.rational_classes for place in operator.places]
     if not operator.is_fuchsian or None in classes:
         return None
-    return [(place.polynomial, place.classes[0].mean) for place in operator.places]
+    return [
+        (place.polynomial, QQ((place.classes[0].mean.numerator, place.classes[0].mean.denominator)))
+        for place in operator.places
+    ]
 
 
 def _matrix_of(system: System, tower: Tower) -> RadicalRows:
@@ -86,7 +88,7 @@ class ReducedForm:
                 return False
         if len(radicals.independent(self.conjugation)) < n or not self.scalar:
             return False
-        forms = kernel_rows(matrix(system.field, len(basis), n * n, [vector(b.list()) for b in basis])).rows()
+        forms = kernel_rows(matrix(system.field.parent, len(basis), n * n, [vector(b.list()) for b in basis])).rows()
         entries = [f for row in self.matrix for f in row]
         if any(total(f * c for f, c in zip(entries, form)) for form in forms):
             return False

@@ -20,12 +20,13 @@ from random import Random
 from flint import fmpz_mat, nmod_mat
 from sage.matrix.constructor import matrix
 
-from ore_factor.control import checkpoint
+from ore_factor.constants.fields import field_of
+from ore_factor.constants.interface import Field, Reduction
 from ore_factor.errors import UnluckyPrime
-from ore_factor.exact.algebras import Matrix
-from ore_factor.exact.guessing import lucky
-from ore_factor.exact.polynomial_solutions import null_space
-from ore_factor.exact.reduction import Reduction, large_reductions
+from ore_factor.generic.protocols import Matrix
+from ore_factor.modular.lifting import lucky
+from ore_factor.modular.linear_algebra import null_space
+from ore_factor.runtime.deadlines import checkpoint
 
 #: A letter and a rank.
 Type = tuple[str, int]
@@ -104,13 +105,13 @@ def type_of(basis: Sequence[Matrix]) -> list[Type]:
     n = basis[0].nrows()
     if len(basis) == n * n - 1:
         return [("A", n - 1)]
-    reduction, roots = next(lucky(large_reductions(basis[0].base_ring()), lambda r: _roots_modulo(basis, r)))
+    reduction, roots = next(lucky(field_of(basis[0].base_ring()).large_reductions(), lambda r: _roots_modulo(basis, r)))
     return cartan_types(roots, reduction.prime)
 
 
 def acts_irreducibly(basis: Sequence[Matrix]) -> bool:
     """Return ``True`` if the matrices generate all matrices; that is proved, as a rank modulo a prime shows it."""
-    reduction, reduced = next(lucky(large_reductions(basis[0].base_ring()), lambda r: _reduce(basis, r)))
+    reduction, reduced = next(lucky(field_of(basis[0].base_ring()).large_reductions(), lambda r: _reduce(basis, r)))
     n, p = basis[0].nrows(), reduction.prime
     space = [reduced[0] ** 0]
     while True:
@@ -144,7 +145,7 @@ def chevalley_basis(raising: Sequence[Matrix], lowering: Sequence[Matrix]) -> li
     return [*cartan, *(x for x, _ in found.values()), *(y for _, y in found.values())]
 
 
-def special_linear_basis(field: object, n: int) -> list[Matrix]:
+def special_linear_basis(field: Field, n: int) -> list[Matrix]:
     """Return the Chevalley basis of the matrices of trace zero."""
-    raising = [matrix(field, n, n, {(i, i + 1): 1}, sparse=False) for i in range(n - 1)]
+    raising = [matrix(field.parent, n, n, {(i, i + 1): 1}, sparse=False) for i in range(n - 1)]
     return chevalley_basis(raising, [x.transpose() for x in raising])

@@ -12,11 +12,11 @@ from math import comb
 from flint import acb, acb_mat, acb_poly, arb
 
 from ore_factor.balls.numbers import identity, log2, widen, working_precision
-from ore_factor.control import checkpoint
 from ore_factor.errors import PrecisionError
 from ore_factor.monodromy.error_bounds import BOUND_BITS
 from ore_factor.monodromy.series import SeriesSum
 from ore_factor.monodromy.workers import Workers
+from ore_factor.runtime.deadlines import checkpoint
 
 #: A block takes (window, sums) to (``move`` window, ``gain`` window + ``scale`` sums), divided by ``scale``.
 Block = tuple[acb_mat, acb_mat, acb]

@@ -9,17 +9,16 @@ from itertools import islice
 from typing import Any, Union
 
 from flint import acb, acb_mat, ctx, fmpq
-from sage.rings.rational_field import QQ
 
 from ore_factor.balls.numbers import ComplexEmbedding, identity, solve, to_fmpq, working_precision
-from ore_factor.control import checkpoint
 from ore_factor.errors import PrecisionError
 from ore_factor.monodromy.engine import Engine
 from ore_factor.monodromy.loops import Point, SingularPoint
-from ore_factor.monodromy.steps import LocalStep, OrdinaryStep, centre_precision, rational_classes, splits, transition
+from ore_factor.monodromy.steps import LocalStep, OrdinaryStep, centre_precision, splits, transition
 from ore_factor.monodromy.workers import Workers
 from ore_factor.operators.normal_form import Operator
 from ore_factor.operators.places import Place
+from ore_factor.runtime.deadlines import checkpoint
 
 Step = Union[OrdinaryStep, LocalStep]
 Wanted = dict[Hashable, Callable[[], Step]]
@@ -49,7 +48,7 @@ class _Continuation:
 
     def __init__(self, engine: BuiltinEngine, bits: int) -> None:
         self.engine, self.bits = engine, bits
-        self._real = engine.operator.field is QQ
+        self._real = engine.operator.field.degree == 1
         operator = engine.operator
         heavy = operator.order * (operator.order + operator.degree) * bits * (bits + 1000) > _WORTH_THREADS
         self._threads = engine.threads if heavy else 1
@@ -162,10 +161,11 @@ class BuiltinEngine(Engine):
     EXAMPLES::
 
         sage: from ore_factor.balls.numbers import ComplexEmbedding
+        sage: from ore_factor.constants.number_fields import RATIONALS
         sage: from ore_factor.monodromy.builtin import BuiltinEngine
         sage: from ore_factor.operators.normal_form import Operator
         sage: x = QQ["x"].gen()
-        sage: engine = BuiltinEngine(Operator([-x^0, 2*x]), ComplexEmbedding.of(QQ))
+        sage: engine = BuiltinEngine(Operator([-x^0, 2*x]), ComplexEmbedding.of(RATIONALS))
         sage: engine.matrix(engine.loops.points[0], 50r)[0r, 0r].contains(-1r)
         True
     """
@@ -180,7 +180,7 @@ class BuiltinEngine(Engine):
     def has_local_basis(self, place: Place) -> bool:
         """Whether :class:`~ore_factor.monodromy.steps.LocalStep` applies."""
         if place not in self._local:
-            self._local[place] = rational_classes(place) is not None
+            self._local[place] = place.rational_classes is not None
         return self._local[place]
 
     def _continuation(self, bits: int) -> _Continuation:

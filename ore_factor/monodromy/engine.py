@@ -9,10 +9,10 @@ from collections.abc import Sequence
 from flint import acb_mat
 
 from ore_factor.balls.numbers import ComplexEmbedding, log2, working_precision
-from ore_factor.control import checkpoint
 from ore_factor.errors import PrecisionError
 from ore_factor.monodromy.loops import Loops, Point, SingularPoint
 from ore_factor.operators.normal_form import Operator
+from ore_factor.runtime.deadlines import checkpoint
 
 _MOST_GUARD_BITS = 10**8
 

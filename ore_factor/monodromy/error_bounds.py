@@ -14,8 +14,8 @@ from fractions import Fraction
 from flint import acb, acb_poly, arb, ctx, fmpq
 
 from ore_factor.balls.numbers import has_zero, working_precision
-from ore_factor.control import checkpoint
 from ore_factor.errors import PrecisionError
+from ore_factor.runtime.deadlines import checkpoint
 
 BOUND_BITS = 40
 #: The numbers in a longer series would have as many bits, and it would take years.

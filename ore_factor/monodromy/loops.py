@@ -20,9 +20,9 @@ from functools import cached_property
 from flint import acb, ctx, fmpq
 
 from ore_factor.balls.numbers import ComplexEmbedding, dyadic, working_precision
-from ore_factor.control import checkpoint
 from ore_factor.operators.normal_form import Operator
 from ore_factor.operators.places import Place
+from ore_factor.runtime.deadlines import checkpoint
 
 #: A complex number with rational parts.
 Point = tuple[fmpq, fmpq]
@@ -142,10 +142,11 @@ class Loops:
     EXAMPLES::
 
         sage: from ore_factor.balls.numbers import ComplexEmbedding
+        sage: from ore_factor.constants.number_fields import RATIONALS
         sage: from ore_factor.monodromy.loops import Loops
         sage: from ore_factor.operators.normal_form import Operator
         sage: x = QQ["x"].gen()
-        sage: loops = Loops(Operator([x^0, x*(x - 1)*(x - 2)]), ComplexEmbedding.of(QQ))
+        sage: loops = Loops(Operator([x^0, x*(x - 1)*(x - 2)]), ComplexEmbedding.of(RATIONALS))
         sage: loops.base, [point.location for point in loops.points]
         ((1/2, 0), [(2, 0), (1, 0), (0, 0)])
     """

@@ -11,7 +11,6 @@ from fractions import Fraction
 from math import lcm
 
 from flint import acb, acb_mat, acb_poly, arb, ctx, fmpq, fmpz_poly
-from sage.rings.rational_field import QQ
 
 from ore_factor.balls.numbers import ComplexEmbedding, solve, working_precision
 from ore_factor.monodromy.binary_splitting import SplitSum, crossover_bits
@@ -30,7 +29,7 @@ def _homogenize(f: fmpz_poly, unit: int, degree: int) -> fmpz_poly:
 def _scaled(operator: Operator, embedding: ComplexEmbedding, centre: acb, step: acb, unit: int) -> list[acb_poly]:
     """Return the coefficients of the operator in `t`, where `x = (centre + step t)/unit`, up to a constant."""
     generator, line, result = embedding.generator(), acb_poly([centre, step]), []
-    for k, parts in enumerate(operator.components):
+    for k, parts in enumerate(operator.integral.parts):
         f = acb_poly(_homogenize(parts[-1], unit, operator.degree))
         for part in parts[-2::-1]:
             f = f * generator + acb_poly(_homogenize(part, unit, operator.degree))
@@ -59,7 +58,7 @@ def _unscale(rows: Sequence[Sequence[acb]], step: acb) -> acb_mat:
 
 def splits(operator: Operator, bits: int) -> bool:
     """Whether ordinary steps use binary splitting, which needs short exact coefficients."""
-    return operator.field is QQ and bits >= crossover_bits(operator.order, operator.degree)
+    return operator.field.degree == 1 and bits >= crossover_bits(operator.order, operator.degree)
 
 
 class OrdinaryStep:
@@ -87,15 +86,6 @@ class OrdinaryStep:
 def transition(start: acb_mat, end: acb_mat) -> acb_mat:
     """Return the matrix that takes the values of a basis of solutions at one point to those at another."""
     return solve(start.transpose(), end.transpose()).transpose()
-
-
-def rational_classes(place: Place) -> list[tuple[Fraction, dict[int, int]]] | None:
-    """Return the least exponent and the offsets of each class, if the place is regular with rational exponents."""
-    if not place.is_regular or place.common_indicial.degree() < place.order:
-        return None
-    if any(c.polynomial.degree() > 1 or c.polynomial[0] != -c.mean for c in place.classes):
-        return None
-    return [(Fraction(int(c.mean.numerator()), int(c.mean.denominator())), c.offsets) for c in place.classes]
 
 
 class LocalStep:
@@ -127,8 +117,8 @@ class LocalStep:
         polynomials = [p.left_shift(n) if n >= 0 else p.right_shift(-n) for p, n in zip(scaled, excess)]
         majorant, exponents = Majorant.of(polynomials), place.mean_exponents()
         self.sums = [
-            SeriesSum(polynomials, majorant, exponents, rho, offsets, False, bits)
-            for rho, offsets in rational_classes(place) or []
+            SeriesSum(polynomials, majorant, exponents, c.mean, c.offsets, False, bits)
+            for c in place.rational_classes or []
         ]
 
     def finish(self) -> LocalStep:

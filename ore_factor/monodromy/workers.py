@@ -19,8 +19,8 @@ from functools import partial
 from threading import Thread
 from typing import Any
 
-from ore_factor.compiled import kernel
-from ore_factor.control import checkpoint
+from ore_factor.runtime.deadlines import checkpoint
+from ore_factor.runtime.kernels import kernel
 
 
 class Workers:

@@ -1,3 +1,3 @@
-"""Exact operators: arithmetic, normal form, number fields and local data."""
+"""Exact operators: the normal form, places, exponents, and the bounds that those give."""
 
-from ore_factor import load_sage  # noqa: F401
+from ore_factor.runtime import load_sage  # noqa: F401

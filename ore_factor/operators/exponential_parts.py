@@ -24,25 +24,19 @@ from dataclasses import dataclass
 from fractions import Fraction
 from functools import cached_property
 
-from sage.rings.integer_ring import ZZ
-
-from ore_factor.control import checkpoint
-from ore_factor.operators.arithmetic import Coefficients, Polynomial
-from ore_factor.operators.fields import (
-    Element,
-    FieldMap,
-    adjoin_root,
-    irreducible_factors,
-    mean_conjugate,
-    polynomials,
-)
-from ore_factor.operators.local_form import Chart, order_at_zero
+from ore_factor.constants.fields import adjoin_root, field_of, irreducible_factors
+from ore_factor.constants.interface import FieldMap
+from ore_factor.generic.arithmetic import Coefficients
+from ore_factor.generic.charts import Chart
+from ore_factor.generic.polynomials import as_fraction, order_at_zero
+from ore_factor.generic.protocols import Element, Polynomial
+from ore_factor.runtime.deadlines import checkpoint
 
 
 @dataclass(frozen=True, eq=False)
 class ExponentialPart:
     """
-    The data of a :class:`~ore_factor.operators.local_form.Chart`, over ``inclusion.target``.
+    The data of a :class:`~ore_factor.generic.charts.Chart`, over ``inclusion.target``.
 
     The point is any root of ``point``, or infinity for ``None``. ``polar`` lists
     `e_1, ..., e_u`. In that chart the operator has valuation ``valuation`` and the
@@ -59,29 +53,27 @@ class ExponentialPart:
     conjugates: int
 
     @property
-    def duality(self) -> int:
+    def adjoint_shift(self) -> int:
         """The sum of an exponent and the matching exponent of the adjoint, in the variable ``t``."""
         return -self.valuation + (self.ramification if self.point is None else -self.ramification)
 
     @cached_property
     def classes(self) -> list[ExponentClass]:
         """The exponents modulo the integers, up to conjugation."""
-        found: list[ExponentClass] = []
-        factors = [
-            (-mean_conjugate(f[f.degree() - 1]) / f.degree(), f, m) for f, m in irreducible_factors(self.indicial)
-        ]
-        for mean, f, m in sorted(factors, key=lambda entry: entry[0]):
+        field, found = field_of(self.indicial.base_ring()), list[ExponentClass]()
+
+        def mean_root(f: Polynomial) -> Fraction:
+            return -as_fraction(field.rational_part(f[f.degree() - 1])) / int(f.degree())
+
+        for f, multiplicity in sorted(field.factor(self.indicial), key=lambda pair: mean_root(pair[0])):
+            mean = mean_root(f)
             for known in found:
                 offset = mean - known.mean
-                if (
-                    offset in ZZ
-                    and known.polynomial.degree() == f.degree()
-                    and (f(f.parent().gen() + offset) == known.polynomial)
-                ):
-                    known.offsets[int(offset)] = m
+                if offset.denominator == 1 and f(f.parent().gen() + int(offset)) == known.polynomial:
+                    known.offsets[int(offset)] = multiplicity
                     break
             else:
-                found.append(ExponentClass(self, f, mean, {0: m}))
+                found.append(ExponentClass(self, f, mean, {0: multiplicity}))
         return found
 
 
@@ -95,7 +87,7 @@ class ExponentClass:
 
     part: ExponentialPart
     polynomial: Polynomial
-    mean: Element
+    mean: Fraction
     offsets: dict[int, int]
 
     @property
@@ -107,6 +99,11 @@ class ExponentClass:
     def gap(self) -> int:
         """The difference between the greatest exponent and the least."""
         return max(self.offsets)
+
+    @property
+    def is_rational(self) -> bool:
+        """Whether the exponents are rational numbers."""
+        return self.polynomial.degree() == 1 and self.part.inclusion.target.as_rational(self.polynomial[0]) is not None
 
     def last(self) -> ExponentClass:
         """Return the class cut down to its greatest exponent, whose series needs none of the others."""
@@ -132,11 +129,15 @@ def _edges(valuations: dict[int, int]) -> Iterator[tuple[int, int, Fraction]]:
 
 
 def _refine(
-    coefficients: Coefficients, inclusion: FieldMap, chart: Chart, below: int | None, conjugates: int
+    coefficients: Coefficients,
+    inclusion: FieldMap,
+    chart: Chart[Polynomial, Element],
+    below: int | None,
+    conjugates: int,
 ) -> Iterator[ExponentialPart]:
     """Yield the parts that differ from the chart's by terms of degree less than ``below`` in `1/t`."""
     checkpoint()
-    ring = polynomials(inclusion.target)
+    ring = inclusion.target.polynomials
     valuation, columns = chart.localize([inclusion.polynomial(c) for c in coefficients])
     indicial = ring([c[0] for c in columns])
     if indicial.degree() > 0:
@@ -155,12 +156,12 @@ def _refine(
             further, z = adjoin_root(factor)
             # The new term is z^(1/v) t^(-u/v). With t = z^a s^v and a u + b v = 1 it is z^b s^(-u): no radical.
             a = pow(u, -1, v)
-            exponent = [further.target.zero()] * (max((len(chart.exponent) - 1) * v, u) + 1)
+            exponent = [further.target.zero] * (max((len(chart.exponent) - 1) * v, u) + 1)
             for j, e in enumerate(chart.exponent):
                 exponent[j * v] = v * further(e) * z ** (-a * j)
             exponent[u] += v * z ** ((1 - a * u) // v)
             finer = Chart(
-                polynomials(further.target).gen(),
+                further.target.polynomials.gen(),
                 None if chart.point is None else further(chart.point),
                 further(chart.scale) * z ** (a * chart.ramification),
                 chart.ramification * v,
@@ -169,10 +170,10 @@ def _refine(
             yield from _refine(coefficients, inclusion.then(further), finer, u, conjugates * v * further.degree)
 
 
-def exponential_parts(coefficients: Coefficients, inclusion: FieldMap, point: Element) -> list[ExponentialPart]:
+def exponential_parts(coefficients: Coefficients, inclusion: FieldMap, point: Element | None) -> list[ExponentialPart]:
     """Return the exponential parts at ``point``, an element of ``inclusion.target`` or ``None`` for infinity."""
     field = inclusion.target
-    chart = Chart(polynomials(field).gen(), point, field.one(), 1, [field.zero()])
+    chart = Chart(field.polynomials.gen(), point, field.one, 1, [field.zero])
     parts = list(_refine(coefficients, inclusion, chart, None, 1))
     if sum(part.conjugates * part.indicial.degree() for part in parts) != len(coefficients) - 1:
         raise ArithmeticError("the generalized exponents do not add up to the order")

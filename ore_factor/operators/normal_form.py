@@ -1,5 +1,8 @@
 r"""
-The form in which the algorithms see an operator.
+The two forms in which the algorithms see an exact operator.
+
+An :class:`Operator` forgets any rational function on its left, as its solutions do. A :class:`RationalOperator` keeps
+it, for products and maps. Both hold lists of polynomials, on which :mod:`ore_factor.generic.arithmetic` works.
 
 EXAMPLES::
 
@@ -13,47 +16,19 @@ EXAMPLES::
 
 from __future__ import annotations
 
-from collections.abc import Iterator
+from dataclasses import dataclass
 from functools import cached_property
-from itertools import count
-from math import gcd, lcm
 
-from flint import fmpz_poly
-from sage.rings.rational_field import QQ
+from flint import nmod_poly
 
-from ore_factor.operators import arithmetic
-from ore_factor.operators.arithmetic import Coefficients, Polynomial
-from ore_factor.operators.fields import (
-    FieldMap,
-    coordinates,
-    degree,
-    irreducible_factors,
-    polynomials,
-)
-from ore_factor.operators.places import Place
-
-
-def integer_components(coefficients: Coefficients) -> list[list[fmpz_poly]]:
-    """For polynomials with integral coordinates, return one integer polynomial for each coordinate."""
-    field = coefficients[-1].base_ring()
-    if field is QQ:
-        return [[fmpz_poly([int(c) for c in f.list()])] for f in coefficients]
-    tables = [[c.list() for c in f.list()] for f in coefficients]
-    return [[fmpz_poly([int(row[i]) for row in table]) for i in range(degree(field))] for table in tables]
-
-
-def _clear_denominators(coefficients: Coefficients) -> list[Polynomial]:
-    if coefficients[-1].base_ring() is QQ:
-        scale = QQ(lcm(*(int(f.denominator()) for f in coefficients)))
-    else:
-        values = [q for f in coefficients for c in f.list() for q in coordinates(c)]
-        scale = QQ(lcm(*(int(q.denominator()) for q in values))) / gcd(*(int(q.numerator()) for q in values))
-    return [f * scale for f in coefficients]
-
-
-def small_integers() -> Iterator[int]:
-    """Yield 0, 1, -1, 2, -2, ..."""
-    return ((n + 1) // 2 * (1 if n % 2 else -1) for n in count())
+from ore_factor.constants.fields import field_of, irreducible_factors
+from ore_factor.constants.interface import FieldMap, IntegralForm, Reduction
+from ore_factor.errors import UnluckyPrime
+from ore_factor.generic import arithmetic
+from ore_factor.generic.arithmetic import Coefficients
+from ore_factor.generic.polynomials import small_integers, valuation
+from ore_factor.generic.protocols import Polynomial
+from ore_factor.operators.places import FinitePlace, Infinity, Place
 
 
 class Operator:
@@ -64,8 +39,8 @@ class Operator:
     """
 
     def __init__(self, coefficients: Coefficients) -> None:
-        self.coefficients = _clear_denominators(arithmetic.primitive(arithmetic.trim(coefficients)))
-        self.field = self.coefficients[-1].base_ring()
+        self.field = field_of(coefficients[-1].base_ring())
+        self.coefficients = self.field.clear_denominators(arithmetic.primitive(arithmetic.trim(coefficients)))
         self.order = len(self.coefficients) - 1
         self.degree = max(int(c.degree()) for c in self.coefficients)
 
@@ -73,14 +48,21 @@ class Operator:
         return f"Operator({self.coefficients})"
 
     @cached_property
-    def components(self) -> list[list[fmpz_poly]]:
-        """The coefficients as integer polynomials, one for each power of the field's generator."""
-        return integer_components(self.coefficients)
+    def integral(self) -> IntegralForm:
+        """The coefficients, ready to be reduced."""
+        return self.field.integral_form(self.coefficients)
 
-    @cached_property
+    @property
     def height(self) -> int:
         """The size in bits of the largest integer."""
-        return max(f.height_bits() for parts in self.components for f in parts)
+        return self.integral.height
+
+    def reduce(self, reduction: Reduction) -> list[nmod_poly]:
+        """Return the operator modulo a prime, which must keep its order."""
+        reduced = self.integral.reduce(reduction)
+        if reduced[-1].is_zero():
+            raise UnluckyPrime
+        return reduced
 
     @cached_property
     def adjoint_coefficients(self) -> list[Polynomial]:
@@ -93,19 +75,24 @@ class Operator:
         return Operator(self.adjoint_coefficients)
 
     @cached_property
-    def places(self) -> list[Place]:
+    def places(self) -> list[FinitePlace]:
         """The finite singular points, in sets of conjugates."""
-        return [Place(self.coefficients, q, m) for q, m in irreducible_factors(self.coefficients[-1])]
+        return [FinitePlace(self.coefficients, q, m) for q, m in irreducible_factors(self.coefficients[-1])]
 
     @cached_property
     def infinity(self) -> Place:
         """The point at infinity, singular or not."""
-        return Place(self.coefficients, None, 0)
+        return Infinity(self.coefficients)
+
+    @property
+    def all_places(self) -> list[Place]:
+        """Infinity, then the finite singular points."""
+        return [self.infinity, *self.places]
 
     @cached_property
     def is_fuchsian(self) -> bool:
         """Whether every singular point is regular."""
-        return all(place.is_regular for place in (self.infinity, *self.places))
+        return all(place.is_regular for place in self.all_places)
 
     @cached_property
     def ordinary_point(self) -> int:
@@ -116,28 +103,49 @@ class Operator:
         """Return the place of a monic irreducible polynomial, or infinity for ``None``."""
         if polynomial is None:
             return self.infinity
-        return Place(self.coefficients, polynomial, arithmetic.valuation(self.coefficients[-1], polynomial)[0])
+        return FinitePlace(self.coefficients, polynomial, valuation(self.coefficients[-1], polynomial)[0])
 
     def map(self, inclusion: FieldMap) -> Operator:
         """Return the same operator over a larger field."""
         return self if inclusion.is_identity else Operator([inclusion.polynomial(c) for c in self.coefficients])
 
-    def over_rationals(self) -> Operator | None:
-        """Return the same operator over the rationals, if it is defined there."""
-        if self.field is QQ:
+    def over_ground(self) -> Operator | None:
+        """Return the same operator over the ground field of its constants, if it is defined there."""
+        if self.field.degree == 1:
             return self
-        if any(not f.is_zero() for parts in self.components for f in parts[1:]):
-            return None
-        return Operator([polynomials(QQ)([QQ(int(c)) for c in parts[0].coeffs()]) for parts in self.components])
+        first, *others = FieldMap.from_ground(self.field).components(self.coefficients)
+        return None if any(map(any, others)) else Operator(first)
 
-    def is_divisible_by(self, right: Coefficients) -> bool:
+    def is_divisible_by(self, right: Operator) -> bool:
         """Whether ``right`` is a right factor, by exact division."""
-        return not arithmetic.pseudo_divide(self.coefficients, right)[2]
+        return not arithmetic.pseudo_divide(self.coefficients, right.coefficients).remainder
 
     def cofactor(self, factor_of_adjoint: Operator) -> Operator:
         """Turn a right factor of the adjoint into a right factor of complementary order."""
-        scale, quotient, _ = arithmetic.pseudo_divide(self.adjoint_coefficients, factor_of_adjoint.coefficients)
-        # scale L* = quotient A, so L = A* quotient* / scale.
-        slope = scale.derivative()
-        common = scale.gcd(slope)
-        return Operator(arithmetic.twist(arithmetic.adjoint(quotient), -slope // common, scale // common))
+        return _adjoint_of_quotient(self.adjoint_coefficients, factor_of_adjoint)
+
+    def cofactor_of_adjoint(self, factor: Operator) -> Operator:
+        """Turn a right factor into a right factor of the adjoint, of complementary order."""
+        return _adjoint_of_quotient(self.coefficients, factor)
+
+
+def _adjoint_of_quotient(coefficients: Coefficients, right: Operator) -> Operator:
+    division = arithmetic.pseudo_divide(coefficients, right.coefficients)
+    scale, quotient = division.scale, division.quotient
+    # scale L = quotient R, so L* = R* quotient* / scale.
+    derivative = scale.derivative()
+    common = scale.gcd(derivative)
+    return Operator(arithmetic.twist(arithmetic.adjoint(quotient), -derivative // common, scale // common))
+
+
+@dataclass(frozen=True)
+class RationalOperator:
+    """The operator whose coefficients are the ``numerators`` over one ``denominator``."""
+
+    numerators: Coefficients
+    denominator: Polynomial
+
+    @staticmethod
+    def of(operator: Operator) -> RationalOperator:
+        """Take the coefficients of a normal form as they are."""
+        return RationalOperator(operator.coefficients, operator.field.polynomials.one())

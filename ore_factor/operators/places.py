@@ -1,5 +1,5 @@
 r"""
-Local data at a point and its conjugates.
+Local data at a point and its conjugates: Fuchs' criterion, the indicial polynomial, the exponents.
 
 EXAMPLES::
 
@@ -12,61 +12,70 @@ EXAMPLES::
 
 from __future__ import annotations
 
+from abc import ABC, abstractmethod
 from fractions import Fraction
 from functools import cached_property
 from math import lcm
+from typing import NamedTuple
 
-from ore_factor.control import checkpoint
-from ore_factor.operators import arithmetic
-from ore_factor.operators.arithmetic import Coefficients, Polynomial
+from ore_factor.constants.fields import field_of
+from ore_factor.constants.interface import FieldMap
+from ore_factor.generic.arithmetic import Coefficients
+from ore_factor.generic.polynomials import content, total, valuation
+from ore_factor.generic.protocols import Element, Polynomial
 from ore_factor.operators.exponential_parts import ExponentClass, ExponentialPart, exponential_parts
-from ore_factor.operators.fields import Element, FieldMap, adjoin_root, polynomials
+from ore_factor.runtime.deadlines import checkpoint
 
 
-class Place:
-    """
-    The roots of a monic irreducible ``polynomial``, or infinity for ``None``.
+class LowestTerms(NamedTuple):
+    """The least ``weight`` `w` where some `a_k D^k` maps `t^s` to a multiple of `t^(s+w)`, and those ``factors``."""
 
-    ``multiplicity`` is their multiplicity in the leading coefficient.
-    """
+    weight: int
+    factors: dict[int, Polynomial]
 
-    def __init__(self, coefficients: Coefficients, polynomial: Polynomial | None, multiplicity: int) -> None:
-        self.coefficients = coefficients
-        self.polynomial: Polynomial = polynomial
-        self.multiplicity = multiplicity
-        self.order = len(coefficients) - 1
-        self.field = coefficients[-1].base_ring()
-        self.degree = 1 if polynomial is None else int(polynomial.degree())
+
+class Root(NamedTuple):
+    """An extension of the constants, and in it a ``point``, which is ``None`` for infinity."""
+
+    inclusion: FieldMap
+    point: Element | None
+
+
+class Place(ABC):
+    """The ``degree`` roots of ``polynomial``, or infinity. ``multiplicity`` is theirs in the leading coefficient."""
+
+    polynomial: Polynomial | None
+    degree: int
+    multiplicity: int
+
+    def __init__(self, coefficients: Coefficients) -> None:
+        self.coefficients, self.order = coefficients, len(coefficients) - 1
+        self.field = field_of(coefficients[-1].base_ring())
+
+    @abstractmethod
+    def _find_lowest_terms(self) -> LowestTerms: ...
+
+    @abstractmethod
+    def _find_root(self) -> Root: ...
 
     @cached_property
-    def _lowest_terms(self) -> tuple[int, dict[int, Polynomial]]:
-        """The least `w` such that some `a_k D^k` sends `t^s` to a multiple of `t^(s+w)`, and those factors."""
-        q, terms = self.polynomial, [(k, c) for k, c in enumerate(self.coefficients) if not c.is_zero()]
-        if q is None:
-            weight = min(k - int(c.degree()) for k, c in terms)
-            ring = polynomials(self.field)
-            return weight, {k: ring(c.leading_coefficient()) for k, c in terms if k - c.degree() == weight}
-        weight, lowest = self.multiplicity - self.order, dict[int, Polynomial]()
-        for k, c in reversed(terms):
-            checkpoint()
-            if weight + k < 0:
-                break
-            v, rest = arithmetic.valuation(c, q, weight + k + 1)
-            if v - k < weight:
-                weight, lowest = v - k, {}
-            if v - k == weight:
-                lowest[k] = (rest if self.degree == 1 else rest * q.derivative() ** v) % q
-        return weight, lowest
+    def _lowest_terms(self) -> LowestTerms:
+        return self._find_lowest_terms()
+
+    @cached_property
+    def root(self) -> Root:
+        """An extension of the constants by the point, and the point in it."""
+        return self._find_root()
 
     @property
     def is_regular(self) -> bool:
         """Whether the point is ordinary or a regular singular point (Fuchs' criterion)."""
-        return self.order in self._lowest_terms[1]
+        return self.order in self._lowest_terms.factors
 
     @cached_property
     def indicial_components(self) -> list[Polynomial]:
         """The indicial polynomial, as one polynomial over the constants for each power of the point."""
-        ring, lowest = polynomials(self.field), self._lowest_terms[1]
+        ring, lowest = self.field.polynomials, self._lowest_terms.factors
         s = -ring.gen() if self.polynomial is None else ring.gen()
         components, falling = [ring.zero()] * self.degree, ring.one()
         for k in range(max(lowest) + 1):
@@ -78,24 +87,16 @@ class Place:
     @cached_property
     def common_indicial(self) -> Polynomial:
         """The monic factor of the indicial polynomial that is the same at all the conjugate points."""
-        return arithmetic.content(self.indicial_components).monic()
-
-    @cached_property
-    def root(self) -> tuple[FieldMap, Element]:
-        """An extension of the constants by the point, and the point in it."""
-        if self.polynomial is None:
-            return FieldMap.identity(self.field), None
-        return adjoin_root(self.polynomial, simplify=False)
+        return content(self.indicial_components).monic()
 
     @cached_property
     def indicial(self) -> Polynomial:
         """The monic indicial polynomial: over the constants if it is defined there, else over ``root``."""
-        if self.common_indicial.degree() == max(self._lowest_terms[1]):
+        if self.common_indicial.degree() == max(self._lowest_terms.factors):
             return self.common_indicial
         inclusion, point = self.root
-        return arithmetic.total(
-            inclusion.polynomial(f) * point**i for i, f in enumerate(self.indicial_components)
-        ).monic()
+        assert point is not None
+        return total(inclusion.polynomial(f) * point**i for i, f in enumerate(self.indicial_components)).monic()
 
     @cached_property
     def parts(self) -> list[ExponentialPart]:
@@ -104,9 +105,11 @@ class Place:
             return exponential_parts(self.coefficients, *self.root)
         inclusion, point = FieldMap.identity(self.field), self.polynomial
         if self.common_indicial.degree() < self.order:
-            inclusion, point = self.root[0], polynomials(self.root[0].target).gen() - self.root[1]
-        one = inclusion.target.one()
-        return [ExponentialPart(inclusion, point, one, 1, (), self._lowest_terms[0], self.indicial, 1)]
+            inclusion, root = self.root
+            assert root is not None
+            point = inclusion.target.polynomials.gen() - root
+        weight = self._lowest_terms.weight
+        return [ExponentialPart(inclusion, point, inclusion.target.one, 1, (), weight, self.indicial, 1)]
 
     @property
     def classes(self) -> list[ExponentClass]:
@@ -123,16 +126,65 @@ class Place:
         """The greatest degree of an exponential part, rounded up."""
         return max(-(-len(part.polar) // part.ramification) for part in self.parts)
 
-    def mean_exponents(self, dual: bool = False) -> list[Fraction]:
+    def mean_exponents(self, adjoint: bool = False) -> list[Fraction]:
         """
         Return the means of the conjugates of the exponents, sorted, as many as the order.
 
-        They refer to the variable `x - a` or `1/x`. With ``dual``, they are those of the adjoint.
+        They refer to the variable `x - a` or `1/x`. With ``adjoint``, they are those of the adjoint.
         """
         means = []
         for c in self.classes:
-            part, mean = c.part, Fraction(int(c.mean.numerator()), int(c.mean.denominator()))
+            part, mean = c.part, c.mean
             for offset, m in c.offsets.items():
-                value = (part.duality - mean - offset if dual else mean + offset) / part.ramification
+                value = (part.adjoint_shift - mean - offset if adjoint else mean + offset) / part.ramification
                 means += [value] * (m * int(c.polynomial.degree()) * part.conjugates)
         return sorted(means)
+
+    @property
+    def rational_classes(self) -> list[ExponentClass] | None:
+        """The classes, if the place is regular with rational exponents: the least of each is then its ``mean``."""
+        if not self.is_regular or self.common_indicial.degree() < self.order:
+            return None
+        return self.classes if all(c.is_rational for c in self.classes) else None
+
+
+class Infinity(Place):
+    """The point at infinity, with the local variable `1/x`."""
+
+    polynomial, degree, multiplicity = None, 1, 0
+
+    def _find_lowest_terms(self) -> LowestTerms:
+        weights = {k: k - int(c.degree()) for k, c in enumerate(self.coefficients) if c}
+        least, ring = min(weights.values()), self.field.polynomials
+        return LowestTerms(
+            least, {k: ring(self.coefficients[k].leading_coefficient()) for k, w in weights.items() if w == least}
+        )
+
+    def _find_root(self) -> Root:
+        return Root(FieldMap.identity(self.field), None)
+
+
+class FinitePlace(Place):
+    """The roots of a monic irreducible ``polynomial``."""
+
+    polynomial: Polynomial
+
+    def __init__(self, coefficients: Coefficients, polynomial: Polynomial, multiplicity: int) -> None:
+        super().__init__(coefficients)
+        self.polynomial, self.degree, self.multiplicity = polynomial, int(polynomial.degree()), multiplicity
+
+    def _find_lowest_terms(self) -> LowestTerms:
+        q, weight, lowest = self.polynomial, self.multiplicity - self.order, dict[int, Polynomial]()
+        for k, c in reversed([(k, c) for k, c in enumerate(self.coefficients) if c]):
+            checkpoint()
+            if weight + k < 0:
+                break
+            v, rest = valuation(c, q, weight + k + 1)
+            if v - k < weight:
+                weight, lowest = v - k, {}
+            if v - k == weight:
+                lowest[k] = (rest if self.degree == 1 else rest * q.derivative() ** v) % q
+        return LowestTerms(weight, lowest)
+
+    def _find_root(self) -> Root:
+        return Root(*self.field.adjoin_root(self.polynomial, simplify=False))

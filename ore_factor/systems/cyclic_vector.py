@@ -16,8 +16,9 @@ from collections.abc import Iterator, Sequence
 from itertools import count
 from random import Random
 
-from ore_factor.operators import arithmetic
-from ore_factor.operators.arithmetic import Coefficients, Polynomial
+from ore_factor.generic import arithmetic
+from ore_factor.generic.arithmetic import Coefficients
+from ore_factor.generic.protocols import Polynomial
 from ore_factor.operators.normal_form import Operator
 from ore_factor.systems import polynomial_matrices as matrices
 from ore_factor.systems.polynomial_matrices import Rows

@@ -16,58 +16,39 @@ from __future__ import annotations
 
 from collections.abc import Callable
 from itertools import count
-from typing import Any
 
 from sage.matrix.constructor import matrix
 from sage.rings.integer_ring import ZZ
 from sage.rings.rational_field import QQ
 
-from ore_factor.control import checkpoint
-from ore_factor.operators.arithmetic import Polynomial, content, valuation
-from ore_factor.operators.fields import Element, FieldMap, adjoin_root, coordinates, irreducible_factors, polynomials
+from ore_factor.constants.fields import adjoin_root, field_of
+from ore_factor.constants.interface import FieldMap
+from ore_factor.constants.linear_algebra import kernel_rows
+from ore_factor.generic.polynomials import valuation
+from ore_factor.generic.protocols import Element, Matrix, Polynomial
+from ore_factor.runtime.deadlines import checkpoint
 from ore_factor.systems import polynomial_matrices as matrices
 from ore_factor.systems.system import System
-
-Matrix = Any
 
 
 def _evaluation(q: Polynomial) -> tuple[FieldMap, Element, Callable[[Polynomial], Element]]:
     inclusion, root = adjoin_root(q, simplify=False)
-    zero = inclusion.target.zero()
+    zero = inclusion.target.zero
     return inclusion, root, lambda f: inclusion.target(inclusion.polynomial(f % q)(root)) if f else zero
 
 
 def residue_polynomial(system: System, q: Polynomial) -> tuple[FieldMap, Element, Polynomial]:
     """At a root of ``q``, at worst a simple pole: return its field, it, and the residue's characteristic polynomial."""
     inclusion, root, at_root = _evaluation(q)
-    ring = polynomials(inclusion.target)
+    ring = inclusion.target.polynomials
     if system.denominator % q:
         return inclusion, root, ring.gen() ** system.size
     rows, f = matrices.apply(at_root, system.numerators), ring.one()
     for group in matrices.triangular_groups(rows):
         checkpoint()
-        f *= ring(matrix(inclusion.target, [[rows[i][j] for j in group] for i in group]).charpoly().list())
+        f *= ring(inclusion.target.matrix([[rows[i][j] for j in group] for i in group]).charpoly().list())
     unit = 1 / at_root(system.denominator.derivative())
     return inclusion, root, ring([c * unit ** (system.size - k) for k, c in enumerate(f.list())])
-
-
-def rational_roots(f: Polynomial) -> list[Element]:
-    """Return the rational roots of a polynomial over a number field, with multiplicity."""
-    common = content([polynomials(QQ)(list(column)) for column in zip(*map(coordinates, f.list()))])
-    return [-g[0] for g, m in irreducible_factors(common) if g.degree() == 1 for _ in range(m)]
-
-
-def kernel_rows(m: Matrix) -> Matrix:
-    """Return rows that span the right kernel."""
-    echelon = m.echelon_form()
-    pivots = echelon.pivots()
-    free = [j for j in range(m.ncols()) if j not in pivots]
-    result = matrix(m.base_ring(), len(free), m.ncols())
-    for k, j in enumerate(free):
-        result[k, j] = 1
-        for i, column in enumerate(pivots):
-            result[k, column] = -echelon[i, j]
-    return result
 
 
 def _complete(rows: Matrix) -> tuple[Matrix, Matrix]:
@@ -106,7 +87,11 @@ def _pencil_exponents(derivative: list[Matrix], constant: list[Matrix]) -> list[
         checkpoint()
         pencil = value * derivative[0] + constant[0]
         if pencil.rank() == pencil.nrows():
-            return [value - 1 / mu for mu in rational_roots(pencil.solve_right(derivative[0]).charpoly()) if mu]
+            return [
+                value - 1 / mu
+                for mu in field_of(pencil.base_ring()).rational_roots(pencil.solve_right(derivative[0]).charpoly())
+                if mu
+            ]
         found = _shrunk_subspace(pencil, derivative[0])
         if found is None:
             continue
@@ -127,7 +112,12 @@ def integer_exponents(system: System, q: Polynomial) -> list[int]:
     """Return integers, of which the least is at most the valuation at ``q`` of any Laurent series solution."""
     order = valuation(system.denominator, q)[0]
     if order <= 1:
-        return [int(e) for e in rational_roots(residue_polynomial(system, q)[2]) if e in ZZ]
+        return [
+            int(e)
+            for inclusion, _, f in [residue_polynomial(system, q)]
+            for e in inclusion.target.rational_roots(f)
+            if e in ZZ
+        ]
     inclusion, _, at_root = _evaluation(q)
     field, size = inclusion.target, system.size
     rows, d = system.numerators, system.denominator.derivative()
@@ -135,8 +125,8 @@ def integer_exponents(system: System, q: Polynomial) -> list[int]:
     while True:  # d theta Y = t N Y, divided by t
         for j in range(len(constant), 2 * len(constant) + order + 1):
             checkpoint()
-            derivative.append(matrix(field, size, size, at_root(d)))
-            constant.append(-matrix(field, matrices.apply(at_root, rows)))
+            derivative.append(field.flat_matrix(size, size, at_root(d)))
+            constant.append(-field.matrix(matrices.apply(at_root, rows)))
             rows = [[f.derivative() * QQ((1, j + 1)) if f else f for f in row] for row in rows]
             d = d.derivative() * QQ((1, j + 2))
         exponents = _pencil_exponents(derivative, constant)

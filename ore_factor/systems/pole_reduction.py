@@ -16,8 +16,9 @@ EXAMPLES::
 
 from __future__ import annotations
 
-from ore_factor.control import checkpoint
-from ore_factor.operators.arithmetic import Polynomial, content
+from ore_factor.generic.polynomials import content
+from ore_factor.generic.protocols import Polynomial
+from ore_factor.runtime.deadlines import checkpoint
 from ore_factor.systems import polynomial_matrices as matrices
 from ore_factor.systems.polynomial_matrices import Rows
 from ore_factor.systems.system import System

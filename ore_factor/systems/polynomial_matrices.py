@@ -14,8 +14,9 @@ from __future__ import annotations
 from collections.abc import Callable, Sequence
 from typing import Any
 
-from ore_factor.control import checkpoint
-from ore_factor.operators.arithmetic import Polynomial, content
+from ore_factor.generic.polynomials import content, over_common_denominator
+from ore_factor.generic.protocols import Polynomial, PolynomialRing, RationalFunction
+from ore_factor.runtime.deadlines import checkpoint
 
 Rows = list[list[Polynomial]]
 
@@ -56,13 +57,13 @@ def cancel(rows: Rows, denominator: Polynomial) -> tuple[Rows, Polynomial]:
     return (rows, denominator) if common == 1 else (apply(lambda f: f // common, rows), denominator // common)
 
 
-def over_common_denominator(rows: Sequence[Sequence[Any]], ring: Any) -> tuple[Rows, Polynomial]:
+def of_functions(rows: Sequence[Sequence[RationalFunction]], ring: PolynomialRing) -> tuple[Rows, Polynomial]:
     """Write rational functions as polynomials of ``ring`` over one monic polynomial."""
-    common = ring.one()
-    for denominator in {f.denominator() for row in rows for f in row if f}:
-        common = common.lcm(denominator)
-    common = common.monic()
-    return apply(lambda f: f.numerator() * (common // f.denominator()) if f else ring.zero(), rows), common
+    zero, width = (ring.zero(), ring.one()), len(rows[0])
+    flat, common = over_common_denominator(
+        [(f.numerator(), f.denominator()) if f else zero for row in rows for f in row], ring
+    )
+    return [flat[i : i + width] for i in range(0, len(flat), width)], common
 
 
 def solve(left: Rows, right: Rows) -> tuple[Rows, Polynomial]:

@@ -16,21 +16,19 @@ EXAMPLES::
 from __future__ import annotations
 
 from collections.abc import Sequence
-from math import lcm
 from typing import Any
 
-from flint import fmpz_mat, nmod_mat, nmod_poly
+from flint import nmod_mat, nmod_poly
 
-from ore_factor.control import checkpoint
+from ore_factor.constants.fields import irreducible_factors
+from ore_factor.constants.interface import Reduction
 from ore_factor.errors import InconclusiveError, UnluckyPrime
-from ore_factor.exact.guessing import lucky
-from ore_factor.exact.lifting import Lifter
-from ore_factor.exact.polynomial_solutions import null_space
-from ore_factor.exact.rational_solutions import power
-from ore_factor.exact.reduction import Reduction, large_reductions
-from ore_factor.operators.arithmetic import Polynomial
-from ore_factor.operators.fields import coordinates, irreducible_factors
-from ore_factor.operators.normal_form import integer_components
+from ore_factor.generic.protocols import Polynomial
+from ore_factor.modular.lifting import lift
+from ore_factor.modular.linear_algebra import null_space
+from ore_factor.runtime.deadlines import checkpoint
+from ore_factor.runtime.tasks import finish
+from ore_factor.solvers.rational_solutions import power_product
 from ore_factor.systems import polynomial_matrices as matrices
 from ore_factor.systems.local_exponents import integer_exponents
 from ore_factor.systems.polynomial_matrices import Rows
@@ -48,32 +46,21 @@ def _echelon(flat: Sequence[nmod_poly], size: int, length: int) -> list[nmod_pol
 
 
 class _Recurrence:
-    """The system around its ordinary point, as integer matrices for each power of `t` and of the field's generator."""
+    """The system around its ordinary point, ready to be reduced."""
 
     def __init__(self, system: System) -> None:
-        self._system, size = system, system.size
+        self._system = system
         line = system.ring.gen() + system.ordinary_point
         entries = [system.ring(f(line)) if f else f for row in (*system.numerators, [system.denominator]) for f in row]
-        scale = lcm(*(int(q.denominator()) for f in entries if f for c in f.list() for q in coordinates(c)))
-        *parts, self._denominator = integer_components([f * scale for f in entries])
+        self._integral = system.field.integral_form(system.field.clear_denominators(entries))
         self.width = max(f.degree() for f in entries) + 1
-        self._matrices = [
-            [fmpz_mat(size, size, [part[i][j] for part in parts]) for i in range(len(self._denominator))]
-            for j in range(self.width)
-        ]
-
-    def _reduce(self, components: Sequence[fmpz_mat], reduction: Reduction) -> nmod_mat:
-        value = nmod_mat(components[-1], reduction.prime)
-        for component in components[-2::-1]:
-            value = value * reduction.root + nmod_mat(component, reduction.prime)
-        return value
 
     def solutions(self, degree: int, reduction: Reduction) -> list[nmod_poly]:
         """Return the entries of a basis of the polynomial solutions modulo a prime, end to end."""
-        p, size, d = reduction.prime, self._system.size, reduction.components(self._denominator)
+        p, size, (*entries, d) = reduction.prime, self._system.size, self._integral.reduce(reduction)
         if d[0] == 0:
             raise UnluckyPrime
-        table = [self._reduce(components, reduction) for components in self._matrices]
+        table = [nmod_mat(size, size, [f[j] for f in entries], p) for j in range(self.width)]
         terms = [nmod_mat(matrices.scalar(1, size), p)]
         for n in range(degree + self.width):
             checkpoint()
@@ -100,15 +87,13 @@ def polynomial_solutions(system: System, degree: int) -> Rows:
     """
     if degree * system.size**2 > _TOO_LARGE:
         raise InconclusiveError(f"a rational solution may have a numerator of degree {degree}: too large to decide")
-    recurrence, lifter, size = _Recurrence(system), Lifter(system.field), system.size
-    for reduction, flat in lucky(large_reductions(system.field), lambda r: recurrence.solutions(degree, r)):
-        if not flat:
-            break
-        lifted = lifter.add(reduction, flat) or []
-        basis = [lifted[i : i + size] for i in range(0, len(lifted), size)]
-        if basis and system.is_solution(matrices.transpose(basis)):
-            return basis
-    return []
+    recurrence, size = _Recurrence(system), system.size
+
+    def check(flat: list[Polynomial]) -> Rows | None:
+        basis = [flat[i : i + size] for i in range(0, len(flat), size)]
+        return basis if system.is_solution(matrices.transpose(basis)) else None
+
+    return finish(lift(system.field, lambda reduction: recurrence.solutions(degree, reduction) or None, check)) or []
 
 
 def rational_solutions(system: System) -> tuple[Rows, Polynomial]:
@@ -127,8 +112,8 @@ def rational_solutions(system: System) -> tuple[Rows, Polynomial]:
     basis = polynomial_solutions(
         system.shifted(-sum((e * q.derivative() * (d // q) for q, e in finite), 0 * d), d), degree
     )
-    above, below = one, one
-    for q, e in finite if basis else ():
-        above, below = (above * power(q, e), below) if e >= 0 else (above, below * power(q, -e))
+    if not basis:
+        return [], one
+    above, below = power_product([q for q, _ in finite], [e for _, e in finite], system.field)
     scales = [above * (1 / next(f for f in row if f).leading_coefficient()) for row in basis]
     return matrices.cancel([[scale * f for f in row] for scale, row in zip(scales, basis)], below)

@@ -6,13 +6,15 @@ from collections.abc import Callable, Sequence
 from dataclasses import dataclass
 from typing import Any
 
+from ore_factor.constants.interface import FieldMap
 from ore_factor.errors import InconclusiveError
-from ore_factor.exact.algebras import MatrixAlgebra
-from ore_factor.exact.fitting import fitting_parts, splitting_element
 from ore_factor.factoring.options import Options
 from ore_factor.factoring.products import Product
-from ore_factor.operators.arithmetic import Polynomial, content
-from ore_factor.operators.fields import FieldMap
+from ore_factor.generic.polynomials import content
+from ore_factor.generic.protocols import Polynomial
+from ore_factor.operators.normal_form import RationalOperator
+from ore_factor.solvers.algebras import MatrixAlgebra
+from ore_factor.solvers.fitting import fitting_parts, splitting_element
 from ore_factor.systems import polynomial_matrices as matrices
 from ore_factor.systems.cyclic_vector import flag_of, uncouple
 from ore_factor.systems.polynomial_matrices import Rows
@@ -106,7 +108,7 @@ def _visible_blocks(system: System) -> Blocks:
 
 def _factor_block(system: System, options: Options) -> Blocks:
     operator, rows, denominator = uncouple(system)
-    product = Product.of(operator.coefficients, denominator**0)
+    product = Product.of(RationalOperator.of(operator))
     while finer := product.refine(options):
         product = finer
     if product.unproved:
@@ -114,8 +116,8 @@ def _factor_block(system: System, options: Options) -> Blocks:
     if len(product.pieces) == 1:
         return Blocks.of_one(system)
     convert = product.inclusion.polynomial
-    factors: list[list[Any]] = [[p.numerator * c / p.denominator for c in p.polynomials()] for p in product.pieces]
-    flag, below = matrices.over_common_denominator(flag_of(factors), convert(denominator).parent())
+    factors: list[list[Any]] = [[c / p.denominator for c in p.value().numerators] for p in product.pieces]
+    flag, below = matrices.of_functions(flag_of(factors), convert(denominator).parent())
     forward = matrices.multiply(flag, matrices.apply(convert, rows))
     gauge = matrices.cancel(*matrices.solve(forward, matrices.scalar(below * convert(denominator), system.size)))
     return Blocks(product.inclusion, *gauge, [piece.operator.order for piece in reversed(product.pieces)])

@@ -10,9 +10,10 @@ from typing import Any
 from sage.matrix.constructor import matrix
 from sage.rings.fraction_field import FractionField_generic
 
-from ore_factor.operators.arithmetic import Polynomial
-from ore_factor.operators.fields import Element, FieldMap
-from ore_factor.operators.normal_form import small_integers
+from ore_factor.constants.fields import field_of
+from ore_factor.constants.interface import Field, FieldMap
+from ore_factor.generic.polynomials import small_integers
+from ore_factor.generic.protocols import Element, Polynomial
 from ore_factor.systems import polynomial_matrices as matrices
 from ore_factor.systems.polynomial_matrices import Rows
 
@@ -53,9 +54,9 @@ class System:
         return self.denominator.parent()
 
     @property
-    def field(self) -> Any:
-        """Their coefficients."""
-        return self.denominator.base_ring()
+    def field(self) -> Field:
+        """Their coefficients, for a system over a field of ours."""
+        return field_of(self.denominator.base_ring())
 
     @cached_property
     def ordinary_point(self) -> Element:
@@ -66,7 +67,7 @@ class System:
         """Apply `D`."""
         if self.slope is None:
             return f.derivative()
-        inner = [c.derivative() for c in f.list()] if isinstance(self.field, FractionField_generic) else []
+        inner = [c.derivative() for c in f.list()] if isinstance(self.ring.base_ring(), FractionField_generic) else []
         return f.derivative() * self.slope + self.ring(inner)
 
     def derivative_part(self, rows: Rows) -> Rows:

@@ -1,0 +1,176 @@
+"""The factoring functions. Each is also a method of the operators."""
+
+from __future__ import annotations
+
+from collections.abc import Callable
+from typing import Any
+
+from ore_factor.api.hosts import Host, host_of
+from ore_factor.api.results import Factorization
+from ore_factor.constants.fields import field_data
+from ore_factor.errors import InconclusiveError
+from ore_factor.factoring.options import Options
+from ore_factor.factoring.products import Product
+from ore_factor.monodromy.engines import engine_class
+from ore_factor.operators.normal_form import RationalOperator
+from ore_factor.runtime.deadlines import OutOfTime, time_limit
+from ore_factor.runtime.progress import verbosity
+
+
+def _factors(host: Host, product: Product) -> list[Any]:
+    if len(product.pieces) == 1:
+        return [host.operator]
+    return host.build(host.result_field(product.inclusion), [piece.value() for piece in product.pieces])
+
+
+def _refine(host: Host, options: Options, is_done: Callable[[Product], bool]) -> Product:
+    """Refine the trivial product until ``is_done``, or raise ``InconclusiveError`` with what there is."""
+    engine_class(options.engine)
+    product, reason = None, "no method at hand decides"
+    try:
+        with verbosity(options.verbose), time_limit(options.timeout):
+            product = Product.of(RationalOperator(host.numerators, host.denominator), host.is_euler)
+            while not is_done(product) and (finer := product.refine(options)):
+                product = finer
+    except OutOfTime:
+        if options.timeout is None:  # the limit is that of a caller
+            raise
+        reason = f"the timeout of {options.timeout:g} s passed before deciding"
+    if product and is_done(product):
+        return product
+    factors, unproved = (_factors(host, product), product.unproved) if product else ([host.operator], [0])
+    orders = [len(f.list()) - 1 for f in factors]
+    raise InconclusiveError(
+        f"{reason} whether the factors at positions {unproved} are irreducible; "
+        f"the exception's .factors has the partial factorization, of orders {orders}",
+        factors,
+        unproved,
+    )
+
+
+def _prepare(operator: Any, options: dict[str, Any]) -> tuple[Host, Options]:
+    host, checked = host_of(operator), Options.of(**options)
+    if not host.numerators:
+        raise ValueError("the zero operator has no factorization")
+    checked.extend = host.extends(checked.extend)
+    return host, checked
+
+
+def _has_answer(product: Product) -> bool:
+    return len(product.pieces) > 1 or not product.unproved
+
+
+def factor(operator: Any, **options: Any) -> list[Any]:
+    r"""
+    Write a differential operator as a product of irreducible operators.
+
+    INPUT:
+
+    - ``operator`` -- an operator of ours, of ore_algebra, or a Sage Ore polynomial twisted by `d/dx`, with
+      coefficients in `K[x]` or `K(x)`, where `K` is `\QQ` or a number field
+
+    - ``algorithm`` -- ``"auto"`` (default): exact steps and monodromy share the effort; ``"exact"``: no floating
+      point; ``"hybrid"`` or ``"van_der_hoeven"``: one of the algorithms on numerical monodromy
+
+    - ``engine`` -- ``"auto"`` (default), ``"builtin"`` or ``"ore_algebra"``: who computes monodromy
+
+    - ``extend`` -- ``True`` (default) to factor over the algebraic closure, ``False`` to stay over `K`
+
+    - ``timeout`` -- seconds, or ``None`` (default)
+
+    - ``seed`` -- an integer (default: 0); the same input and seed give the same output
+
+    - ``verbose`` -- whether to log the steps to standard error (default: ``False``)
+
+    - ``threads`` -- how many series to sum at once (default: the number of cores, up to 8)
+
+    OUTPUT: a list of operators in one ring, whose product from left to right is ``operator`` exactly. Each is
+    proved irreducible. Their constants are a small embedded number field where `K` is not enough. An operator of
+    order 0 is returned alone. If there is no proved answer, :class:`~ore_factor.InconclusiveError` is raised.
+
+    EXAMPLES::
+
+        sage: from ore_factor import DifferentialOperators
+        sage: Dops, x, Dx = DifferentialOperators(QQ, "x")
+        sage: L = 4*x^3*Dx^3 + 20*x^2*Dx^2 + 17*x*Dx + 1
+        sage: factors = L.factor()
+        sage: [f.order() for f in factors], prod(factors) == L
+        ([1, 1, 1], True)
+        sage: A, B = (x^2*Dx^2 + x*Dx - 2).factor()
+        sage: B.parent().constants()
+        Number Field in a with defining polynomial x^2 - 2 with a = 1.414213562373095?
+    """
+    host, checked = _prepare(operator, options)
+    if len(host.numerators) == 1:
+        return [operator]
+    return _factors(host, _refine(host, checked, lambda product: not product.unproved))
+
+
+def factorization(operator: Any, **options: Any) -> Factorization:
+    r"""
+    Return the factors of :func:`factor` with a certificate of irreducibility for each.
+
+    The arguments are those of :func:`factor`.
+
+    EXAMPLES::
+
+        sage: from ore_factor import DifferentialOperators
+        sage: Dops, x, Dx = DifferentialOperators(QQ, "x")
+        sage: F = (Dx^2 + 1).factorization(); F
+        (Dx + a) * (Dx - a)
+        sage: F.field
+        Number Field in a with defining polynomial x^2 + 1 with a = 1*I
+        sage: F.verify()
+        True
+    """
+    host, checked = _prepare(operator, options)
+    if len(host.numerators) == 1:
+        return Factorization(operator, [operator], [{"kind": "unit"}], checked.extend)
+    product = _refine(host, checked, lambda product: not product.unproved)
+    certificates = [
+        {"kind": piece.proof.kind, "field": field_data(piece.operator.field), **piece.proof.data}
+        for piece in product.pieces
+        if piece.proof
+    ]
+    return Factorization(operator, _factors(host, product), certificates, checked.extend)
+
+
+def right_factor(operator: Any, **options: Any) -> Any:
+    r"""
+    Return a right factor of lower, positive order, or ``None`` if there is provably none.
+
+    The factor need not be irreducible. The arguments are those of :func:`factor`.
+
+    EXAMPLES::
+
+        sage: from ore_factor import DifferentialOperators
+        sage: Dops, x, Dx = DifferentialOperators(QQ, "x")
+        sage: (Dx * x * Dx).right_factor()
+        Dx
+        sage: (4*x*(1 - x)*Dx^2 + 4*(1 - 2*x)*Dx - 1).right_factor() is None
+        True
+    """
+    host, checked = _prepare(operator, options)
+    if len(host.numerators) == 1:
+        return None
+    product = _refine(host, checked, _has_answer)
+    if len(product.pieces) == 1:
+        return None
+    return host.build(host.result_field(product.inclusion), [product.pieces[-1].value()])[0]
+
+
+def is_irreducible(operator: Any, **options: Any) -> bool:
+    r"""
+    Return whether the operator is irreducible; both answers are proved.
+
+    An operator of order 0 is a unit, and not irreducible. The arguments are those of :func:`factor`.
+
+    EXAMPLES::
+
+        sage: from ore_factor import DifferentialOperators
+        sage: Dops, x, Dx = DifferentialOperators(QQ, "x")
+        sage: (4*x*(1 - x)*Dx^2 + 4*(1 - 2*x)*Dx - 1).is_irreducible(), (Dx^2).is_irreducible()
+        (True, False)
+    """
+    host, checked = _prepare(operator, options)
+    return len(host.numerators) > 1 and len(_refine(host, checked, _has_answer).pieces) == 1

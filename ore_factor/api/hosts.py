@@ -1,0 +1,129 @@
+"""The kinds of operator that the public functions take, and the way back into the caller's ring."""
+
+from __future__ import annotations
+
+import importlib
+import sys
+from collections.abc import Sequence
+from functools import cached_property
+from typing import Any
+
+from sage.rings.fraction_field import FractionField_generic
+from sage.rings.polynomial.ore_polynomial_element import OrePolynomial
+from sage.rings.polynomial.ore_polynomial_ring import OrePolynomialRing
+from sage.rings.polynomial.polynomial_element import Polynomial as SagePolynomial
+from sage.rings.polynomial.polynomial_ring_constructor import PolynomialRing
+from sage.rings.qqbar import AA
+
+from ore_factor.api.constants import read_coefficients
+from ore_factor.api.result_fields import ResultField
+from ore_factor.api.ring import OperatorRing
+from ore_factor.constants.interface import Field, FieldMap
+from ore_factor.operators.normal_form import Operator, RationalOperator
+
+
+class Host:
+    """A caller's operator in a Sage Ore polynomial ring, ours included, read into our fields."""
+
+    #: Whether the ring's generator is `x d/dx`, rather than `d/dx`.
+    is_euler = False
+
+    def __init__(self, operator: Any) -> None:
+        self.operator, self.ring = operator, operator.parent()
+        self._check_derivation()
+        base = self.ring.base_ring()
+        inner = base.ring() if isinstance(base, FractionField_generic) else base
+        if not isinstance(inner.gen(), SagePolynomial):
+            raise NotImplementedError(
+                f"the coefficients must be rational functions of one variable, not elements of {base}: "
+                "give values to any parameters"
+            )
+        self.names = (str(inner.variable_name()), str(self.ring.gen()))
+        #: The coefficients of the powers of `d/dx`, in the caller's base ring.
+        self.coefficients = self._read()
+        self.constants, self.numerators, self.denominator = read_coefficients(self.coefficients, base)
+
+    def _check_derivation(self) -> None:
+        if isinstance(self.ring, OperatorRing):
+            return
+        derivation, x = self.ring.twisting_derivation(), self.ring.base_ring().gen()
+        if derivation is None or self.ring.twisting_morphism() is not None or derivation(x) != 1:
+            raise TypeError(f"not a differential operator: {self.ring} is not twisted by d/d{x}")
+
+    def _read(self) -> list[Any]:
+        return self.operator.list()
+
+    def _written(self, coefficients: list[Any], functions: Any) -> list[Any]:
+        """Turn the coefficients of the powers of `d/dx` into those of the ring's generator."""
+        return coefficients
+
+    def _element(self, ring: Any, coefficients: list[Any]) -> Any:
+        return ring(coefficients)
+
+    @cached_property
+    def normal_form(self) -> Operator:
+        """The operator as the algorithms see it."""
+        if not self.numerators:
+            raise ValueError("the operator is zero")
+        return Operator(self.numerators)
+
+    def extends(self, extend: bool) -> bool:
+        """Return the ``extend`` option as the algorithms need it: their field is smaller than ``QQbar``."""
+        if not extend and self.constants.external is AA:
+            raise NotImplementedError("extend=False needs QQ or a number field, not the real algebraic numbers")
+        return bool(extend) or self.constants.is_closed
+
+    def _ring_over(self, base: Any) -> Any:
+        if isinstance(self.ring, OperatorRing):
+            return self.ring.over(base.base_ring())
+        return OrePolynomialRing(base, base.derivation(), self.names[1])
+
+    def result_field(self, inclusion: FieldMap | None = None) -> ResultField:
+        """Return the field for results over the target of ``inclusion``; by default, the caller's."""
+        return ResultField.of(self.constants, inclusion or FieldMap.identity(self.constants.field), self.names)
+
+    def polynomial_ring(self, field: Field) -> Any:
+        """Return the polynomials over ``field`` in the caller's variable."""
+        return PolynomialRing(field, self.names[0])
+
+    def build(self, result: ResultField, operators: Sequence[RationalOperator]) -> list[Any]:
+        """Return operators in the caller's ring if it holds them all, else in the least one of its kind that does."""
+        ring, base = self.polynomial_ring(result.field), self.ring.base_ring()
+        functions, lists = ring.fraction_field(), []
+        for operator in operators:
+            numerators, denominator = operator.numerators, operator.denominator
+            if denominator.degree() == 0:
+                lists.append([result.polynomial(f * (1 / denominator[0]), ring) for f in numerators])
+            else:
+                below = result.polynomial(denominator, ring)
+                lists.append([functions(result.polynomial(f, ring), below) for f in numerators])
+        lists = [self._written(values, functions) for values in lists]
+        if base is not functions:
+            pairs = [(functions(c).numerator(), functions(c).denominator()) for values in lists for c in values]
+            if not base.is_field() and all(d.degree() == 0 for _, d in pairs):
+                lists = [[ring(c) for c in values] for values in lists]
+                functions = ring
+                if result.field is self.constants.external and all(c in base for values in lists for c in values):
+                    functions = base
+            elif base.is_field() and result.field is self.constants.external:  # the fractions of an order
+                lists, functions = [[_into(base, c) for c in values] for values in lists], base
+        target = self.ring if functions is base else self._ring_over(functions)
+        return [self._element(target, [functions(c) for c in values]) for values in lists]
+
+
+def _into(base: Any, c: Any) -> Any:
+    """Convert a rational function over a field into the fractions of the polynomials over its integers."""
+    c = c.parent().fraction_field()(c)
+    n, d = c.numerator(), c.denominator()
+    scale = n.denominator() * d.denominator()
+    return base(base.ring()(n * scale), base.ring()(d * scale))
+
+
+def host_of(operator: Any) -> Host:
+    """Read an operator, or raise an error that says why it is not one."""
+    if isinstance(operator, OrePolynomial):
+        return Host(operator)
+    # Whoever holds one of its operators has loaded ore_algebra, so there is no need to import it.
+    if isinstance(operator, getattr(sys.modules.get("ore_algebra.ore_operator"), "OreOperator", ())):
+        return importlib.import_module("ore_factor.bridge.host").OreAlgebraHost(operator)
+    raise TypeError(f"expected a differential operator, not {type(operator).__name__}")

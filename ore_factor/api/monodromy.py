@@ -1,0 +1,159 @@
+"""Monodromy matrices for the caller, as Sage matrices of balls."""
+
+from __future__ import annotations
+
+from collections.abc import Iterator, Sequence
+from contextlib import contextmanager
+from typing import Any
+
+from sage.matrix.constructor import matrix
+from sage.rings.complex_arb import ComplexBallField
+from sage.rings.qqbar import QQbar
+from sage.rings.rational_field import QQ
+from sage.structure.element import parent
+
+from ore_factor.api.hosts import Host, host_of
+from ore_factor.api.result_fields import algebraic_number, complex_embedding
+from ore_factor.balls.numbers import rational_roots, to_fmpq, to_sage, working_precision
+from ore_factor.constants.number_fields import RATIONALS
+from ore_factor.factoring.options import Options
+from ore_factor.monodromy.engine import Engine
+from ore_factor.monodromy.engines import engine_class
+from ore_factor.monodromy.loops import Point, SingularPoint
+from ore_factor.runtime.arguments import integer_option
+from ore_factor.runtime.progress import logger, verbosity
+
+
+def _from_point(z: Point) -> Any:
+    re, im = (QQ((int(x.p), int(x.q))) for x in z)
+    return re + im * QQbar.gen() if im else re
+
+
+def base_point(host: Host, base: Any) -> Point:
+    """Check a base point of the caller's."""
+    try:
+        if parent(base) in (float, complex) or (hasattr(base, "prec") and not parent(base).is_exact()):
+            raise TypeError
+        value = QQbar(base)
+        re, im = QQ(value.real()), QQ(value.imag())
+    except (TypeError, ValueError):
+        raise TypeError(f"base must be an exact number with rational real and imaginary parts, not {base!r}") from None
+    generator = host.constants.complex_generator()
+    leading = [c if c.parent() is QQ else c.polynomial()(generator) for c in host.normal_form.coefficients[-1]]
+    if QQbar["x"](leading)(value) == 0:
+        raise ValueError(f"base must be an ordinary point, but {base} is singular")
+    return to_fmpq(re), to_fmpq(im)
+
+
+class MonodromyMatrices(Sequence):
+    """The result of :func:`monodromy_matrices`: a sequence that computes each matrix when it is first asked for."""
+
+    def __init__(self, engine: Engine, precision: int) -> None:
+        self._engine, self._precision = engine, precision
+        self._matrices: dict[SingularPoint, Any] = {}
+
+    def __len__(self) -> int:
+        return len(self._engine.loops.points)
+
+    @contextmanager
+    def _reporting(self) -> Iterator[None]:
+        with verbosity(False):
+            logger.info("monodromy at %d bits: %d of %d matrices done", self._precision, len(self._matrices), len(self))
+            yield
+
+    def __getitem__(self, index: Any) -> Any:
+        if isinstance(index, slice):
+            wanted = [point for point in self._engine.loops.points[index] if point not in self._matrices]
+            with self._reporting():
+                self._engine.prepare(wanted, self._precision)
+                return [self[i] for i in range(len(self))[index]]
+        point = self._engine.loops.points[index]
+        if point not in self._matrices:
+            with self._reporting():
+                field, balls = ComplexBallField(self._precision), self._engine.matrix(point, self._precision)
+            result = matrix(field, [[to_sage(z, field) for z in row] for row in balls.tolist()])
+            result.set_immutable()
+            self._matrices[point] = result
+        return self._matrices[point]
+
+    def __iter__(self) -> Iterator[Any]:
+        start = 0
+        while start < len(self):  # with threads, look further ahead the more is taken
+            stop = start + (1 if self._engine.threads == 1 else max(1, 3 * start))
+            yield from self[start:stop]
+            start = stop
+
+    def __repr__(self) -> str:
+        return f"Monodromy matrices around {self.points}, based at {self.base}"
+
+    @property
+    def base(self) -> Any:
+        """The base point."""
+        return _from_point(self._engine.loops.base)
+
+    @property
+    def points(self) -> list[Any]:
+        """The singular point of each matrix, as a rational or algebraic number."""
+        return [self._exact(point) for point in self._engine.loops.points]
+
+    def _exact(self, point: SingularPoint) -> Any:
+        f, embedding = point.place.polynomial, self._engine.embedding
+        if f.base_ring() is not QQ:
+            f = RATIONALS.polynomials(point.place.root[1].minpoly().list())
+        if f.degree() == 1:
+            return -f[0]
+        bits = 64
+        while True:
+            with working_precision(bits):
+                near = [z for z in rational_roots(f) if z.overlaps(point.refine(embedding))]
+            if len(near) == 1:
+                return QQbar(algebraic_number(f, near[0]))
+            bits *= 2
+
+    def loop(self, index: int) -> list[Any]:
+        """Return the vertices of the polygon along which a matrix is the analytic continuation."""
+        return [_from_point(z) for z in self._engine.loops.polygon(self._engine.loops.points[index])]
+
+
+def monodromy_matrices(
+    operator: Any, base: Any = None, precision: int = 128, *, engine: str = "auto", threads: int | None = None
+) -> MonodromyMatrices:
+    r"""
+    Return rigorous enclosures of the monodromy matrices, one for each finite singular point.
+
+    INPUT:
+
+    - ``operator`` -- an operator of order 1 or more, over `\QQ` or an embedded number field
+
+    - ``base`` -- an ordinary point with rational real and imaginary parts (default: a simple rational one)
+
+    - ``precision`` -- the bits of the ``ComplexBallField``; each entry is found within ``2^-precision``,
+      then rounded to that field
+
+    - ``engine``, ``threads`` -- as for :func:`factor`
+
+    OUTPUT: a sequence ``M``, which computes each matrix on demand. ``M[k]`` takes the column of Taylor
+    coefficients `(y, y', y''/2, \dots)` of a solution at ``M.base`` to that of its continuation along the
+    polygon ``M.loop(k)``, which turns once counterclockwise around ``M.points[k]``. The product
+    ``M[-1] * ... * M[0]`` is the monodromy of one counterclockwise turn around all the points.
+
+    EXAMPLES:
+
+    The solutions of this operator are 1 and `\log x`::
+
+        sage: from ore_factor import DifferentialOperators
+        sage: Dops, x, Dx = DifferentialOperators(QQ, "x")
+        sage: M = (x*Dx^2 + Dx).monodromy_matrices(base=1, precision=53); M
+        Monodromy matrices around [0], based at 1
+        sage: M[0][0, 1].overlaps(2 * CBF.pi() * CBF(0, 1)), M[0][0, 1].rad() < 1e-14
+        (True, True)
+    """
+    host, options = host_of(operator), Options.of(engine=engine, threads=threads)
+    precision = integer_option("precision", precision, 2)
+    if host.normal_form.order == 0:
+        raise ValueError("an operator of order 0 has no solutions but 0, and so no monodromy")
+    embedding = complex_embedding(host.constants)
+    point = None if base is None else base_point(host, base)
+    return MonodromyMatrices(
+        engine_class(options.engine)(host.normal_form, embedding, point, options.threads), precision
+    )

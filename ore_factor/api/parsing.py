@@ -1,0 +1,90 @@
+"""Operators, systems and curves from text, for the caller."""
+
+from __future__ import annotations
+
+from collections.abc import Mapping
+from typing import Any
+
+from sage.matrix.constructor import matrix
+from sage.rings.polynomial.polynomial_ring_constructor import PolynomialRing
+
+from ore_factor.api.methods import DifferentialOperators
+from ore_factor.api.systems import DifferentialSystem
+from ore_factor.formats import reading
+
+
+def _rename(f: Any, functions: Any) -> Any:
+    ring = functions.ring()
+    if f.parent().is_field():
+        return functions(ring(f.numerator().list()), ring(f.denominator().list()))
+    return functions(ring(f.list()))
+
+
+def parse(
+    text: Any,
+    *,
+    values: Mapping[Any, Any] | None = None,
+    products: str | None = None,
+    variable: str | None = None,
+    encoding: str | None = None,
+) -> Any:
+    r"""
+    Read an operator or a linear differential equation. The text is never run as code.
+
+    INPUT:
+
+    - ``text`` -- a string, bytes, a ``pathlib.Path``, or a symbolic equation of Sage or SymPy
+
+    - ``values`` -- a dictionary that gives each parameter a rational value, or one in a number field
+
+    - ``products`` -- how to read ``D^2*t^2``: ``"commutative"`` for `t^2 \partial^2`, or ``"composition"``. By
+      default such a product is refused.
+
+    - ``variable`` -- its name, if the text does not show it
+
+    - ``encoding`` -- that of the bytes, if it is not UTF-8 or UTF-16
+
+    A text that is not read raises :class:`~ore_factor.ParseError`, with the line, the column and the cause.
+
+    EXAMPLES::
+
+        sage: from ore_factor import parse
+        sage: parse("x^2 y'' + 3x y' + y = x y")
+        x^2*Dx^2 + 3*x*Dx - x + 1
+        sage: parse("(theta + 1)^2 - z")
+        z^2*Dz^2 + 3*z*Dz - z + 1
+        sage: parse("D^2*t^2 + eps", values={"eps": 1/3}, products="commutative")
+        t^2*Dt^2 + 1/3
+    """
+    document = reading.Document(text, values, encoding)
+    name, coefficients = reading.read_operator(document, None if variable is None else str(variable), products)
+    ring = DifferentialOperators(document.field, name)[0]
+    return ring([_rename(c, ring.base_ring()) for c in coefficients])
+
+
+def parse_system(
+    text: Any, *, values: Mapping[Any, Any] | None = None, variable: str | None = None, encoding: str | None = None
+) -> DifferentialSystem:
+    r"""
+    Read the matrix `A` of a system `Y' = AY`, as Mathematica, Maple or Sage write it.
+
+    The arguments are those of :func:`parse`.
+
+    EXAMPLES::
+
+        sage: from ore_factor import parse_system
+        sage: parse_system("{{0, 1}, {ep/x, 0}}", values={"ep": 2}).matrix()
+        [  0   1]
+        [2/x   0]
+    """
+    document = reading.Document(text, values, encoding)
+    name, rows = reading.read_matrix(document, None if variable is None else str(variable))
+    functions = PolynomialRing(document.field, name).fraction_field()
+    return DifferentialSystem(matrix(functions, [[_rename(f, functions) for f in row] for row in rows]))
+
+
+def polynomial_of_curve(text: Any, values: Mapping[Any, Any] | None = None, encoding: str | None = None) -> Any:
+    """Read a polynomial or an equation in two variables, which come in alphabetical order."""
+    document = reading.Document(text, values, encoding)
+    names, terms = reading.read_curve(document)
+    return PolynomialRing(document.field, names)(terms)

@@ -1,0 +1,133 @@
+"""A factorization with the reasons why its factors are irreducible."""
+
+from __future__ import annotations
+
+import json
+from collections.abc import Sequence
+from typing import Any
+
+from sage.misc.latex import latex
+from sage.structure.sage_object import SageObject
+
+from ore_factor.api import storage
+from ore_factor.api.hosts import Host, host_of
+from ore_factor.certificates.checker import check
+from ore_factor.generic import arithmetic
+from ore_factor.runtime.deadlines import within
+
+
+def _multiplies_to(factors: Sequence[Host], operator: Host) -> bool:
+    """Multiply in the factors' own field of coefficients, by Leibniz's rule and nothing else."""
+    functions = factors[0].ring.base_ring().fraction_field()
+    if not all(functions.has_coerce_map_from(f.ring.base_ring()) for f in (operator, *factors)):
+        return False
+    product = [functions.one()]
+    for factor in reversed(factors):
+        product = arithmetic.multiply([functions(c) for c in factor.coefficients], product)
+    return product == [functions(c) for c in operator.coefficients]
+
+
+class Factorization(SageObject):
+    r"""
+    The result of :func:`~ore_factor.factorization`.
+
+    - ``operator`` -- what was factored
+
+    - ``factors`` -- its irreducible factors, left to right
+
+    - ``field`` -- their constants
+
+    - ``certificates`` -- for each factor, a dictionary that says why it is irreducible
+
+    - ``absolute`` -- whether that is over the algebraic closure, or only over ``field``
+
+    EXAMPLES::
+
+        sage: from ore_factor import DifferentialOperators
+        sage: Dops, x, Dx = DifferentialOperators(QQ, "x")
+        sage: F = ((Dx^2 - x) * (x*Dx - 1)).factorization(); F
+        (Dx^2 - x) * (x*Dx - 1)
+        sage: [c["kind"] for c in F.certificates]
+        ['exponents', 'order one']
+        sage: latex(F)
+        \left(\partial_{x}^{2} - x\right) \left(x \partial_{x} - 1\right)
+    """
+
+    def __init__(self, operator: Any, factors: Sequence[Any], certificates: Sequence[Any], absolute: bool) -> None:
+        self.operator, self.factors, self.certificates = operator, list(factors), list(certificates)
+        self.absolute = absolute
+
+    @property
+    def field(self) -> Any:
+        """The constants of the factors."""
+        return host_of(self.factors[0]).constants.external
+
+    def _repr_(self) -> str:
+        return " * ".join(f"({factor})" for factor in self.factors)
+
+    def _latex_(self) -> str:
+        return " ".join(rf"\left({latex(factor)}\right)" for factor in self.factors)
+
+    def _repr_latex_(self) -> str:
+        return rf"$\displaystyle {self._latex_()}$"
+
+    def to_json(self) -> str:
+        r"""
+        Return the operator, the field, the factors and the certificates as one line of JSON.
+
+        EXAMPLES::
+
+            sage: from ore_factor import Factorization, parse
+            sage: text = parse("Dx^2 + 1").factorization().to_json()
+            sage: F = Factorization.from_json(text); F, F.verify()
+            ((Dx + a) * (Dx - a), True)
+        """
+        return json.dumps(storage.to_data(self.operator, self.factors, self.certificates, self.absolute))
+
+    @staticmethod
+    def from_json(text: str | bytes) -> Factorization:
+        r"""
+        Read what :meth:`to_json` wrote, into our own rings. Nothing is proved until :meth:`verify` says so.
+
+        EXAMPLES::
+
+            sage: from ore_factor import Factorization
+            sage: Factorization.from_json('{"format": "ore_factor", "version": 9}')
+            Traceback (most recent call last):
+            ...
+            ValueError: the result has format version 9; this ore_factor reads version 1
+        """
+        from ore_factor.api.methods import DifferentialOperators
+
+        return Factorization(*storage.from_data(json.loads(text), lambda *names: DifferentialOperators(*names)[0]))
+
+    def verify(self, timeout: float | None = None) -> bool:
+        r"""
+        Check the product and each certificate again, with no search.
+
+        ``True`` proves the factorization. ``False`` means that this object does not prove it. If ``timeout``
+        seconds pass first, :class:`~ore_factor.InconclusiveError` is raised.
+
+        EXAMPLES::
+
+            sage: from ore_factor import DifferentialOperators
+            sage: Dops, x, Dx = DifferentialOperators(QQ, "x")
+            sage: F = (Dx^2 - x^2 + 4).factorization(); F.verify()
+            True
+            sage: F.operator = F.factors[0] = Dx^2 - x^2 + 5
+            sage: F.verify()
+            False
+        """
+        with within(timeout, "verifying"):
+            return self._verify()
+
+    def _verify(self) -> bool:
+        if not self.factors or len(self.factors) != len(self.certificates) or not all(self.factors):
+            return False
+        hosts = [host_of(factor) for factor in self.factors]
+        if any(host.ring is not hosts[0].ring for host in hosts) or not _multiplies_to(hosts, host_of(self.operator)):
+            return False
+        if len(hosts) == 1 and hosts[0].normal_form.order == 0:
+            return self.certificates == [{"kind": "unit"}]
+        absolute = self.absolute or hosts[0].constants.is_closed
+        return all(check(host.normal_form, c, absolute) for host, c in zip(hosts, self.certificates))

@@ -1,0 +1,300 @@
+"""The ring of differential operators, as a subclass of Sage's Ore polynomial ring."""
+
+from __future__ import annotations
+
+from typing import Any
+
+from sage.misc.latex import latex
+from sage.rings.infinity import AnInfinity
+from sage.rings.integer import Integer
+from sage.rings.polynomial.ore_polynomial_element import OrePolynomial, OrePolynomial_generic_dense
+from sage.rings.polynomial.ore_polynomial_ring import OrePolynomialRing
+from sage.rings.polynomial.polynomial_ring_constructor import PolynomialRing
+from sage.rings.qqbar import QQbar
+from sage.rings.rational_field import QQ
+from sage.structure.dynamic_class import DynamicMetaclass
+from sage.structure.element import Expression, parent
+
+from ore_factor.api.constants import Constants, read_coefficients
+from ore_factor.generic import arithmetic
+from ore_factor.generic.polynomials import total
+from ore_factor.generic.protocols import Polynomial
+from ore_factor.operators.normal_form import Operator
+
+
+def _is_exact(value: Any) -> bool:
+    """Refuse floating-point numbers, also inside symbolic expressions."""
+    ring = parent(value)
+    if ring in (float, complex):
+        return False
+    if isinstance(value, Expression):
+        return _is_exact(value.pyobject()) if value.is_numeric() else all(map(_is_exact, value.operands()))
+    return not hasattr(ring, "is_exact") or bool(ring.is_exact())
+
+
+class OperatorElement(OrePolynomial_generic_dense):
+    r"""
+    A linear differential operator with rational function coefficients.
+
+    Sage's Ore polynomials provide the arithmetic, ``right_quo_rem`` and ``left_quo_rem``.
+
+    EXAMPLES::
+
+        sage: from ore_factor import DifferentialOperators
+        sage: Dops, x, Dx = DifferentialOperators(QQ, "x")
+        sage: L = Dx * x * Dx; L
+        x*Dx^2 + Dx
+        sage: L.right_quo_rem(Dx - 1), L.left_quo_rem(Dx)
+        ((x*Dx + x + 1, x + 1), (x*Dx, 0))
+        sage: latex(L)
+        x \partial_{x}^{2} + \partial_{x}
+    """
+
+    def order(self) -> Any:
+        r"""
+        Return the highest power of the derivation, or -1 for zero.
+
+        EXAMPLES::
+
+            sage: from ore_factor import DifferentialOperators
+            sage: Dops, x, Dx = DifferentialOperators(QQ, "x")
+            sage: (x^5*Dx^2 + 1).order()
+            2
+        """
+        return Integer(self.degree())
+
+    def __call__(self, f: Any) -> Any:
+        r"""
+        Apply the operator to a rational function, or to anything else with a ``derivative``.
+
+        EXAMPLES::
+
+            sage: from ore_factor import DifferentialOperators
+            sage: Dops, x, Dx = DifferentialOperators(QQ, "x")
+            sage: (x*Dx - 2)(1/x)
+            -3/x
+        """
+        if f in self.parent().constants():
+            f = self.base_ring()(f)
+        total = 0 * f
+        for c in self.list():
+            plain = c.numerator() / c.denominator()[0] if c.denominator().degree() == 0 else c
+            total, f = total + plain * f, f.derivative()
+        return total
+
+    def _mul_(self, other: Any) -> Any:
+        # Sage's product swallows an interrupt, and goes on with wrong coefficients.
+        return self.parent()(arithmetic.multiply(self.list(), other.list()))
+
+    def __truediv__(self, other: Any) -> Any:
+        """Multiply on the right by the inverse of a rational function."""
+        divisor = self.parent()(other)
+        if divisor.degree() > 0:
+            raise ValueError("an operator of positive order has no inverse: use right_quo_rem or left_quo_rem")
+        return self * self.parent()(1 / divisor[0])
+
+    def _latex_(self) -> str:
+        derivation, terms = rf"\partial_{{{latex(self.base_ring().gen())}}}", []
+        for k, c in reversed(list(enumerate(self.list()))):
+            text = str(latex(c))
+            power = "" if k == 0 else derivation if k == 1 else f"{derivation}^{{{k}}}"
+            if k and c in (1, -1):
+                text = text[:-1]
+            elif k and c.denominator() == 1 and (" + " in text or " - " in text):
+                text = rf"\left({text}\right)"
+            if c:
+                terms.append(f"{text} {power}".strip())
+        return " + ".join(terms).replace("+ -", "- ").replace("-  ", "- ") or "0"
+
+    def _normal_form(self) -> tuple[Constants, Operator]:
+        if not self:
+            raise ValueError("the zero operator has no local data")
+        constants, numerators, _ = read_coefficients(self.list(), self.base_ring())
+        return constants, Operator(numerators)
+
+    def _fold(self, others: tuple[Any, ...], function: Any) -> Any:
+        ring = total(0 * other for other in (self, *others)).parent()
+        result = None
+        for operator in (self, *others):
+            coefficients = ring(operator).list()
+            common = ring.base_ring().ring().one()
+            for c in coefficients:
+                common = common.lcm(c.denominator())
+            numerators = [c.numerator() * (common // c.denominator()) for c in coefficients]
+            result = numerators if result is None else function(result, numerators)
+        return ring(result).monic() if result else ring.zero()
+
+    def monic(self) -> Any:
+        r"""
+        Divide on the left by the leading coefficient.
+
+        EXAMPLES::
+
+            sage: from ore_factor import DifferentialOperators
+            sage: Dops, x, Dx = DifferentialOperators(QQ, "x")
+            sage: (x*Dx - 2).monic()
+            Dx - 2/x
+        """
+        if not self:
+            raise ValueError("the zero operator has no monic multiple")
+        return self.parent()([c / self.leading_coefficient() for c in self.list()])
+
+    def adjoint(self) -> Any:
+        r"""
+        Return the image by the anti-automorphism that sends `\partial` to `-\partial`.
+
+        EXAMPLES::
+
+            sage: from ore_factor import DifferentialOperators
+            sage: Dops, x, Dx = DifferentialOperators(QQ, "x")
+            sage: (x*Dx^2 + Dx + x).adjoint()
+            x*Dx^2 + Dx + x
+        """
+        return self.parent()(arithmetic.adjoint(self.list()))
+
+    def lclm(self, *others: Any) -> Any:
+        r"""
+        Return the monic least common left multiple, whose solutions are the sums of solutions.
+
+        EXAMPLES::
+
+            sage: from ore_factor import DifferentialOperators
+            sage: Dops, x, Dx = DifferentialOperators(QQ, "x")
+            sage: (Dx - 1).lclm(Dx + 1, Dx)
+            Dx^3 - Dx
+        """
+        return self._fold(others, arithmetic.lclm)
+
+    def gcrd(self, *others: Any) -> Any:
+        r"""
+        Return the monic greatest common right divisor, whose solutions are the common solutions.
+
+        EXAMPLES::
+
+            sage: from ore_factor import DifferentialOperators
+            sage: Dops, x, Dx = DifferentialOperators(QQ, "x")
+            sage: (Dx^2).gcrd(x^2*Dx^2 + x*Dx - 1)
+            Dx - 1/x
+        """
+        return self._fold(others, arithmetic.gcrd)
+
+    def is_fuchsian(self) -> bool:
+        r"""
+        Return whether all the singular points, infinity too, are regular.
+
+        EXAMPLES::
+
+            sage: from ore_factor import DifferentialOperators
+            sage: Dops, x, Dx = DifferentialOperators(QQ, "x")
+            sage: (x*Dx - 1).is_fuchsian(), (Dx - 1).is_fuchsian()
+            (True, False)
+        """
+        return self._normal_form()[1].is_fuchsian
+
+    def singular_points(self) -> list[Any]:
+        r"""
+        Return the finite poles of the monic operator, as rational or algebraic numbers, sorted.
+
+        EXAMPLES::
+
+            sage: from ore_factor import DifferentialOperators
+            sage: Dops, x, Dx = DifferentialOperators(QQ, "x")
+            sage: (x*(x^2 - 2)*Dx + 1).singular_points()
+            [-1.414213562373095?, 0, 1.414213562373095?]
+        """
+        constants, operator = self._normal_form()
+        return sorted((z for place in operator.places for z in constants.complex_roots(place.polynomial)), key=QQbar)
+
+    def _indicial(self, point: Any) -> tuple[Constants, Polynomial]:
+        """Return the indicial polynomial over our field, or over ``QQbar`` if it depends on the point."""
+        constants, operator = self._normal_form()
+        if isinstance(point, AnInfinity):
+            return constants, operator.infinity.indicial
+        if not _is_exact(point):
+            raise TypeError(f"the point must be an exact algebraic number or Infinity, not {point!r}")
+        x = operator.coefficients[-1].parent().gen()
+        if constants.external is not QQbar and constants.external.has_coerce_map_from(parent(point)):
+            return constants, operator.place(x - constants(point)).indicial
+        point = QQbar(point)
+        for place in operator.places:
+            if constants.to_complex(place.polynomial)(point) == 0:
+                if place.indicial.base_ring() is operator.field.parent:
+                    return constants, place.indicial
+                components = enumerate(place.indicial_components)
+                return constants, total(constants.to_complex(f) * point**i for i, f in components).monic()
+        return constants, operator.place(x - operator.ordinary_point).indicial
+
+    def indicial_polynomial(self, point: Any) -> Any:
+        r"""
+        Return the monic polynomial whose roots are the :meth:`exponents` at ``point``.
+
+        EXAMPLES::
+
+            sage: from ore_factor import DifferentialOperators
+            sage: Dops, x, Dx = DifferentialOperators(QQ, "x")
+            sage: (x^2*Dx^2 + x*Dx - 2).indicial_polynomial(0)
+            s^2 - 2
+        """
+        constants, f = self._indicial(point)
+        if f.base_ring() is QQbar:
+            return PolynomialRing(QQbar, "s")(f.list())
+        values = [c if c.parent() is QQ else c.polynomial()(constants.generator) for c in f.list()]
+        return PolynomialRing(constants.external, "s")(values)
+
+    def exponents(self, point: Any = None) -> list[Any]:
+        r"""
+        Return the local exponents, sorted and with multiplicity.
+
+        INPUT:
+
+        - ``point`` -- an algebraic number `a` or ``Infinity``; an exponent `e` belongs to a solution that starts
+          with `(x - a)^e` or `(1/x)^e`
+
+        At an irregular point there are fewer than the order. Without a point, this is Sage's method of the same
+        name, which lists the powers of the derivation that occur.
+
+        EXAMPLES::
+
+            sage: from ore_factor import DifferentialOperators
+            sage: Dops, x, Dx = DifferentialOperators(QQ, "x")
+            sage: L = 4*x*(1 - x)*Dx^2 + 4*(1 - 2*x)*Dx - 1
+            sage: L.exponents(0), L.exponents(Infinity), L.exponents(5)
+            ([0, 0], [1/2, 1/2], [0, 1])
+        """
+        if point is None:
+            return super().exponents()
+        constants, f = self._indicial(point)
+        return constants.complex_roots(f)
+
+
+class OperatorRing(OrePolynomialRing):
+    """The operators over `K(x)`; the arguments are `K` and the names of the variable and the derivation."""
+
+    Element = OperatorElement
+
+    def __init__(self, constants: Any, variable: str, derivation: str) -> None:
+        self._arguments = (constants, variable, derivation)
+        functions = PolynomialRing(constants, variable).fraction_field()
+        super().__init__(functions, None, functions.derivation(), derivation, False)
+
+    def __reduce__(self) -> tuple[Any, ...]:
+        return next(c for c in type(self).__mro__ if not isinstance(c, DynamicMetaclass)), self._arguments
+
+    def constants(self) -> Any:
+        """Return the field of constants."""
+        return self._arguments[0]
+
+    def over(self, constants: Any) -> OperatorRing:
+        """Return the same ring over other constants."""
+        return self.__reduce__()[0](constants, *self._arguments[1:])
+
+    def _repr_(self) -> str:
+        return f"Differential operators in {self._arguments[2]} over {self.base_ring()}"
+
+    def _element_constructor_(self, a: Any = None, *args: Any, **kwds: Any) -> Any:
+        if isinstance(a, (OrePolynomial, tuple)):
+            a = list(a) if isinstance(a, tuple) else a.list()
+        for c in a if isinstance(a, list) else [a]:
+            if not _is_exact(c):
+                raise TypeError(f"the coefficients must be exact rational functions, not {c!r} in {parent(c)}")
+        return super()._element_constructor_(a, *args, **kwds)

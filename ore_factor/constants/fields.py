@@ -1,0 +1,79 @@
+r"""
+The way from Sage's objects to their :class:`~ore_factor.constants.interface.Field`, and to and from stored data.
+
+EXAMPLES::
+
+    sage: from ore_factor.constants.fields import field_data, field_from_data, irreducible_factors
+    sage: K = field_from_data(["-2", "0", "1"]); field_data(K)
+    ['-2', '0', '1']
+    sage: irreducible_factors(K.polynomials([-2, 0, 1]))
+    [(x + a, 1), (x - a, 1)]
+"""
+
+from __future__ import annotations
+
+import re
+from collections.abc import Sequence
+
+from ore_factor.constants.interface import Field, FieldMap
+from ore_factor.constants.number_fields import RATIONALS, number_field
+from ore_factor.generic.protocols import Element, Parent, Polynomial
+
+_RATIONAL = re.compile(r"[-+]?[0-9]+(/0*[1-9][0-9]*)?")
+
+
+def field_of(parent: Parent) -> Field:
+    """Return our field for a field of Sage that is in our own form, as those of our polynomials are."""
+    return number_field(parent)
+
+
+def irreducible_factors(f: Polynomial) -> list[tuple[Polynomial, int]]:
+    """Return the monic irreducible factors over its own field and their multiplicities, in a fixed order."""
+    return field_of(f.base_ring()).factor(f)
+
+
+def adjoin_root(f: Polynomial, simplify: bool = True) -> tuple[FieldMap, Element]:
+    """Return an extension of its own field by a root of the irreducible polynomial ``f``, and that root."""
+    return field_of(f.base_ring()).adjoin_root(f, simplify)
+
+
+def element_data(field: Field, c: Element) -> list[str]:
+    """Write a constant as its coordinates."""
+    return [str(q) for q in field.coordinates(c)]
+
+
+def element_from_data(field: Field, data: Sequence[str]) -> Element:
+    """Undo :func:`element_data`. Bad data raise ``ValueError``."""
+    if not isinstance(data, list) or not all(isinstance(q, str) and _RATIONAL.fullmatch(q) for q in data):
+        raise ValueError(f"{data!r:.60} is not a list of rational numbers")
+    if len(data) != field.degree:
+        raise ValueError(f"a number has {len(data)} coordinates, but its field has degree {field.degree}")
+    return field.from_coordinates([field.ground.parent(q) for q in data])
+
+
+def polynomial_data(f: Polynomial) -> list[list[str]]:
+    """Write a polynomial as the coordinates of each coefficient, lowest first."""
+    field = field_of(f.base_ring())
+    return [element_data(field, c) for c in f.list()]
+
+
+def polynomial_from_data(field: Field, data: Sequence[Sequence[str]]) -> Polynomial:
+    """Undo :func:`polynomial_data`. Bad data raise ``ValueError``."""
+    if not isinstance(data, list):
+        raise ValueError(f"{data!r:.60} is not a list of coefficients")
+    return field.polynomials([element_from_data(field, c) for c in data])
+
+
+def field_data(field: Field) -> list[str]:
+    """Write a field as the coefficients of its modulus, lowest first."""
+    return [str(c) for c in field.modulus.list()]
+
+
+def field_from_data(data: Sequence[str]) -> Field:
+    """Undo :func:`field_data`. Bad data raise ``ValueError``."""
+    if not isinstance(data, list):
+        raise ValueError(f"{data!r:.60} is not a list of coefficients")
+    f = polynomial_from_data(RATIONALS, [[c] for c in data])
+    if any(RATIONALS.as_integer(c) is None for c in f.list()) or RATIONALS.factor(f) != [(f, 1)]:
+        raise ValueError("a field needs a monic irreducible polynomial with integer coefficients")
+    return RATIONALS.adjoin_root(f, simplify=False)[0].target

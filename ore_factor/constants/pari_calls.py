@@ -1,0 +1,80 @@
+r"""
+The problems over number fields that we leave to PARI: factoring, primitive elements, conics.
+
+A field is given by its polynomial ``modulus``, and an element by the list of its rational coordinates.
+
+EXAMPLES::
+
+    sage: from ore_factor.constants.pari_calls import conic_has_point, rational_conic_point
+    sage: u, v, w = rational_conic_point(QQ(2), QQ(7)); 2*u^2 + 7*v^2 == w^2 != 0
+    True
+    sage: conic_has_point(QQ["x"].gen(), [QQ(-1)], [QQ(-1)])
+    False
+"""
+
+from __future__ import annotations
+
+from collections.abc import Sequence
+
+from cypari2.gen import Gen
+from sage.libs.pari import pari
+from sage.rings.polynomial.polynomial_ring_constructor import PolynomialRing
+from sage.rings.rational_field import QQ
+
+from ore_factor.generic.protocols import Element, Polynomial
+from ore_factor.runtime.deadlines import call_pari
+
+Coordinates = Sequence[Element]
+
+_RING = PolynomialRing(QQ, "x")
+
+
+def _to_pari(values: Sequence[object], name: str) -> Gen:
+    return pari(list(values)).Polrev(name)
+
+
+def _relative(f: Sequence[Coordinates]) -> Gen:
+    return _to_pari([_to_pari(c, "y") for c in f], "x")
+
+
+def _from_pari(f: Gen) -> Polynomial:
+    """Return a polynomial, or a residue class, as a polynomial over the rationals."""
+    return _RING([QQ(c) for c in f.lift().Vecrev()])
+
+
+def factor(modulus: Polynomial, f: Sequence[Coordinates]) -> list[tuple[list[Polynomial], int]]:
+    """Factor a monic polynomial. The coefficients of the factors are polynomials in the generator."""
+    factors, multiplicities = call_pari(_to_pari(modulus.list(), "y").nffactor, _relative(f))
+    return [([_from_pari(c) for c in g.Vecrev()], int(m)) for g, m in zip(factors, multiplicities)]
+
+
+def smaller_modulus(f: Polynomial) -> tuple[Polynomial, Polynomial]:
+    """Return a small monic integral polynomial for the field of the integral ``f``, and a root of ``f`` in it."""
+    reduced, root = call_pari(_to_pari(f.list(), "x").polredbest, 1)
+    return _from_pari(reduced), _from_pari(root)
+
+
+def primitive_element(modulus: Polynomial, f: Sequence[Coordinates]) -> tuple[Polynomial, Polynomial, int]:
+    """For a root `r` of ``f`` and the generator `g`, return the modulus for some `r + kg`, then `g` in it, and `k`."""
+    absolute, old, shift = call_pari(_to_pari(modulus.list(), "y").rnfequation, _relative(f), 1)
+    return _from_pari(absolute), _from_pari(old), int(shift)
+
+
+def conic_has_point(modulus: Polynomial, a: Coordinates, b: Coordinates) -> bool:
+    """Whether `a u^2 + b v^2 = w^2` has a point, by Hilbert symbols."""
+    field = call_pari(_to_pari(modulus.list(), "y").nfinit)
+    return bool(call_pari(field.nfhilbert, _to_pari(a, "y"), _to_pari(b, "y")) == 1)
+
+
+def rational_conic_point(a: Element, b: Element) -> tuple[Element, Element, Element]:
+    """Return a point of a rational conic that has one."""
+    u, v, w = map(QQ, call_pari(pari([a, b, -1]).matdiagonal().qfsolve))
+    return u, v, w
+
+
+def norm_solution(modulus: Polynomial, a: Coordinates, b: Coordinates) -> tuple[Polynomial, Polynomial]:
+    """Return `w` and `u` with `w^2 - a u^2 = b`, if there are any. The number `a` is integral, and no square."""
+    relative = _to_pari([-_to_pari(a, "y"), 0, 1], "x")
+    norms = call_pari(_to_pari(modulus.list(), "y").rnfisnorminit, relative)
+    element = call_pari(norms.rnfisnorm, _to_pari(b, "y"))[0].lift()
+    return _from_pari(element.polcoef(0, "x")), _from_pari(element.polcoef(1, "x"))

@@ -1,0 +1,101 @@
+r"""
+Reduction of number fields modulo primes of degree one.
+
+EXAMPLES::
+
+    sage: from ore_factor.constants.primes import RootReduction
+    sage: RootReduction(7r, 3r)(QuadraticField(2).gen() / 2)
+    5
+"""
+
+from __future__ import annotations
+
+from dataclasses import dataclass
+from functools import cache, cached_property
+from itertools import count
+
+from flint import fmpz, fmpz_poly, nmod_poly
+
+from ore_factor.constants.interface import FieldMap, Reduction
+from ore_factor.errors import UnluckyPrime
+from ore_factor.generic.protocols import Element, Rational
+
+#: The kernels need primes below 2^62. Ours lie far from the powers of two that people put in examples.
+LARGEST_PRIME = 2**62
+_FIRST_PRIME = 4_444_123_456_789_012_345
+
+
+@cache
+def large_prime(index: int) -> int:
+    """Return a prime of 62 bits, another for each index."""
+    start = _FIRST_PRIME - 20_000 * index  # gaps between such primes are far smaller
+    return next(n for n in count(start, -2) if fmpz(n).is_prime())
+
+
+def roots_of(f: nmod_poly) -> list[int]:
+    """Return the roots in the prime field, sorted."""
+    if f.degree() == 1:
+        return [int(-f[0] / f[1])]
+    return sorted(int(root) for root, _ in f.roots())
+
+
+def factor_degrees(f: nmod_poly) -> int:
+    """Return the number whose bit `k` is set when `f` has a factor of degree `k`, irreducible or not."""
+    degrees = 1
+    for g, multiplicity in f.factor()[1]:
+        for _ in range(multiplicity):
+            degrees |= degrees << g.degree()
+    return degrees
+
+
+def rational_coordinates(c: Element) -> list[Rational]:
+    """Return the coordinates of a rational number, or of an element of an absolute number field."""
+    return c.list()  # type: ignore[attr-defined]
+
+
+@dataclass(frozen=True)
+class RootReduction(Reduction):
+    """The map to the integers modulo ``prime`` that sends the field's generator to ``root``."""
+
+    prime: int
+    root: int
+
+    def __call__(self, c: Element) -> int:
+        p, value = self.prime, 0
+        for q in reversed(rational_coordinates(c)):
+            denominator = int(q.denominator()) % p
+            if not denominator:
+                raise UnluckyPrime
+            value = (value * self.root + int(q.numerator()) * pow(denominator, -1, p)) % p
+        return value
+
+    def restrict(self, inclusion: FieldMap) -> RootReduction:
+        """Return the reduction of the source of ``inclusion`` that agrees with this one on its target."""
+        return RootReduction(self.prime, 0 if inclusion.source.degree == 1 else self(inclusion.image))
+
+    def data(self) -> dict[str, int]:
+        """Return what names it in a certificate."""
+        return {"prime": self.prime, "root": self.root}
+
+
+@dataclass(frozen=True)
+class IntegerComponents:
+    """Polynomials over a number field, each as one integer polynomial for each power of the generator."""
+
+    parts: list[list[fmpz_poly]]
+
+    @cached_property
+    def height(self) -> int:
+        """The size in bits of the largest integer."""
+        return max(f.height_bits() for parts in self.parts for f in parts)
+
+    def reduce(self, reduction: Reduction) -> list[nmod_poly]:
+        """Return their images."""
+        assert isinstance(reduction, RootReduction)
+        images = []
+        for *lower, top in self.parts:
+            value = nmod_poly(top, reduction.prime)
+            for part in reversed(lower):
+                value = value * reduction.root + nmod_poly(part, reduction.prime)
+            images.append(value)
+        return images

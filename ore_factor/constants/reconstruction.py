@@ -1,0 +1,179 @@
+r"""
+From images modulo primes to polynomials over a number field: Chinese remainders, then rational reconstruction or
+lattice reduction.
+
+Nothing here proves anything: the caller checks each candidate exactly.
+
+EXAMPLES::
+
+    sage: from ore_factor.constants.fields import field_of
+    sage: K = field_of(QuadraticField(2)); f = K.polynomials([K.generator / 3, 10^30])
+    sage: lifter = K.lifter()
+    sage: next(filter(None, (lifter.add(r, [r.polynomial(f)]) for r in K.large_reductions()))) == [f]
+    True
+"""
+
+from __future__ import annotations
+
+from collections.abc import Sequence
+from itertools import islice
+
+from flint import fmpz_mat, fmpz_poly, nmod, nmod_mat, nmod_poly
+from sage.rings.integer import Integer
+from sage.rings.rational_field import QQ
+
+from ore_factor.constants.interface import Field, Reduction
+from ore_factor.constants.primes import RootReduction
+from ore_factor.generic.protocols import Element, Polynomial
+from ore_factor.runtime.deadlines import checkpoint
+
+#: A fraction is believed when it is this many bits smaller than chance allows.
+_MARGIN = 14
+
+
+def _rational_numerators(residues: Sequence[int], modulus: int) -> list[tuple[int, int]] | None:
+    """Return a numerator and a denominator for each residue; each denominator divides the next."""
+    fractions, denominator, half, small = [], 1, modulus // 2, modulus >> (2 * _MARGIN)
+    for residue in residues:
+        numerator = (residue * denominator + half) % modulus - half
+        if abs(numerator) > small:
+            try:
+                q = Integer(numerator).rational_reconstruction(Integer(modulus))
+            except (ArithmeticError, ValueError):
+                return None
+            numerator, more = int(q.numerator()), int(q.denominator())
+            if abs(numerator) * more << _MARGIN > modulus:
+                return None
+            denominator *= more
+        fractions.append((numerator, denominator))
+    return fractions
+
+
+def _algebraic(field: Field, residues: Sequence[int], modulus: int, root: int) -> list[Element] | None:
+    """Return small elements of ``field`` with these residues, by lattice reduction."""
+    n = field.degree
+    ideal = [[modulus] + [0] * (n - 1)]
+    ideal += [[-pow(root, i, modulus)] + [int(i == j) for j in range(1, n)] for i in range(1, n)]
+    reduced = fmpz_mat(ideal).lll()
+    inverse, scale = reduced.inv().numer_denom()
+    values, denominator = [], 1
+
+    def is_small(row: Sequence[int], count: int) -> bool:
+        return max(abs(int(c)) for c in row) ** count << (_MARGIN + 2 * count) < modulus
+
+    for residue in residues:
+        checkpoint()
+        target = residue * denominator % modulus
+        nearest = fmpz_mat([[(2 * target * inverse[0, j] + scale) // (2 * scale) for j in range(n)]]) * reduced
+        row = [target * (j == 0) - int(nearest[0, j]) for j in range(n)]
+        if not is_small(row, n):
+            lattice = fmpz_mat([[*r, 0] for r in reduced.tolist()] + [[*row, 1]]).lll()
+            *row, more = (int(c) for c in lattice.tolist()[0])
+            if not more or not is_small([*row, more], n + 1):
+                return None
+            denominator *= more
+        values.append(field.from_coordinates([QQ(c) / denominator for c in row]))
+    return values
+
+
+def _chinese_remainders(primes: Sequence[int], images: Sequence[nmod_poly], modulus: int) -> fmpz_poly:
+    """Return a polynomial with these images, by a product tree; ``modulus`` is the product of the primes."""
+    nodes = [(fmpz_poly([int(c) for c in (f * pow(modulus // p, -1, p)).coeffs()]), p) for p, f in zip(primes, images)]
+    while len(nodes) > 1:
+        checkpoint()
+        merged = [(f * n + g * m, m * n) for (f, m), (g, n) in zip(nodes[::2], nodes[1::2])]
+        nodes = merged + nodes[2 * len(merged) :]
+    return nodes[0][0]
+
+
+class _Images:
+    """Images of one shape: the coefficients of all the polynomials, end to end."""
+
+    def __init__(self) -> None:
+        self.primes: list[int] = []
+        self.images: list[nmod_poly] = []
+        self.modulus, self.next_attempt = 1, 1
+        self.root = self.probe = 0  # the generator of the field, and a sum of all the coefficients
+
+    def add(self, reduction: RootReduction, joined: nmod_poly) -> None:
+        """Record one image."""
+        p = reduction.prime
+        inverse = pow(self.modulus, -1, p)
+        self.root += (reduction.root - self.root) * inverse % p * self.modulus
+        self.probe += (int(joined(1) + 2 * joined(-1)) - self.probe) * inverse % p * self.modulus
+        self.modulus *= p
+        self.primes.append(p)
+        self.images.append(joined)
+
+    def recognise(self, field: Field, residues: Sequence[int]) -> list[Element] | None:
+        """Return small numbers with these residues."""
+        if field.degree > 1:
+            return _algebraic(field, residues, self.modulus, self.root)
+        fractions = _rational_numerators(residues, self.modulus)
+        return None if fractions is None else [QQ(pair) for pair in fractions]
+
+    def lift(self, field: Field, reduction: RootReduction, flat: Sequence[nmod]) -> list[Element] | None:
+        """Record one image, and now and then try to recognise the numbers."""
+        self.add(reduction, nmod_poly(list(flat), reduction.prime))
+        count = len(self.primes)
+        if count < self.next_attempt:
+            return None
+        self.next_attempt = count + 1 + count // (16 if field.degree == 1 else 3)
+        if self.recognise(field, [self.probe]) is None:
+            return None
+        combined = _chinese_remainders(self.primes, self.images, self.modulus)
+        values = self.recognise(field, [int(combined[i]) for i in reversed(range(len(flat)))])
+        return None if values is None else values[::-1]
+
+
+def _interpolate(images: dict[int, list[nmod]], prime: int) -> list[nmod]:
+    """From the images of some numbers under all the roots, return the coordinates of each, end to end."""
+    powers = nmod_mat([[pow(root, i, prime) for i in range(len(images))] for root in images], prime)
+    return list(powers.solve(nmod_mat(list(images.values()), prime)).transpose().entries())
+
+
+class NumberLifter:
+    """
+    Collects the images of a list of polynomials. Images whose degrees differ are kept apart.
+
+    The first image at each prime goes to lattice reduction. Those under all the roots at one prime also give the
+    rational coordinates, which lift faster.
+    """
+
+    def __init__(self, field: Field) -> None:
+        self._field = field
+        self._first: dict[tuple[int, ...], _Images] = {}
+        self._coordinates: dict[tuple[int, ...], _Images] = {}
+        self._prime = 0
+        self._by_root: dict[tuple[int, ...], dict[int, list[nmod]]] = {}
+
+    def _lift(self, reduction: RootReduction, lengths: tuple[int, ...], flat: list[nmod]) -> list[Element] | None:
+        p, n = reduction.prime, self._field.degree
+        if p != self._prime:  # the roots at one prime come together
+            self._prime, self._by_root = p, {}
+        at_prime = self._by_root.setdefault(lengths, {})
+        if reduction.root in at_prime:
+            return None
+        at_prime[reduction.root] = flat
+        if len(at_prime) == 1:
+            return self._first.setdefault(lengths, _Images()).lift(self._field, reduction, flat)
+        if len(at_prime) < n:
+            return None
+        values = self._coordinates.setdefault(lengths, _Images()).lift(
+            self._field.ground, reduction, _interpolate(at_prime, p)
+        )
+        return (
+            None
+            if values is None
+            else [self._field.from_coordinates(values[i : i + n]) for i in range(0, len(values), n)]
+        )
+
+    def add(self, reduction: Reduction, image: Sequence[nmod_poly]) -> list[Polynomial] | None:
+        """Record one image, and return a candidate if there is a new one."""
+        assert isinstance(reduction, RootReduction)
+        lengths = tuple(f.length() for f in image)
+        values = self._lift(reduction, lengths, [c for f in image for c in f.coeffs()])
+        if values is None:
+            return None
+        rest = iter(values)
+        return [self._field.polynomials(list(islice(rest, length))) for length in lengths]

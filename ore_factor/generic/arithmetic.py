@@ -1,0 +1,162 @@
+r"""
+Fraction-free arithmetic on operators given as lists of polynomials.
+
+The list ``[a0, a1, ...]`` stands for `a_0 + a_1 \partial + \dots`, and zero is
+the empty list. The polynomials are Sage's or FLINT's, so the same code runs
+over number fields and modulo a prime.
+
+EXAMPLES::
+
+    sage: from ore_factor.generic.arithmetic import adjoint, multiply, pseudo_divide
+    sage: x = QQ["x"].gen()
+    sage: product = multiply([x, x^0], [x^0, x]); product
+    [x, x^2 + 2, x]
+    sage: pseudo_divide(product, [x^0, x])
+    Division(scale=1, quotient=[x, 1], remainder=[])
+    sage: adjoint([0*x, x])
+    [-1, -x]
+"""
+
+from __future__ import annotations
+
+from collections.abc import Sequence
+from dataclasses import dataclass
+from typing import Generic, TypeVar
+
+from flint import nmod_poly
+
+from ore_factor.generic.polynomials import P, content, quo_rem
+from ore_factor.generic.protocols import Polynomial, RationalFunction
+from ore_factor.runtime.deadlines import checkpoint
+
+#: An exact operator, as the list of its coefficients.
+Coefficients = Sequence[Polynomial]
+#: A coefficient that may also be a rational function.
+F = TypeVar("F", Polynomial, nmod_poly, RationalFunction)
+
+
+def trim(a: Sequence[F]) -> list[F]:
+    """Drop the zero coefficients of highest order."""
+    a = list(a)
+    while a and a[-1].is_zero():
+        a.pop()
+    return a
+
+
+def add(a: Sequence[F], b: Sequence[F]) -> list[F]:
+    """Return `a + b`."""
+    return trim([*(u + v for u, v in zip(a, b)), *a[len(b) :], *b[len(a) :]])
+
+
+def differentiate(a: Sequence[F]) -> list[F]:
+    r"""Return `\partial a`."""
+    if not a:
+        return []
+    return [a[0].derivative(), *(a[k].derivative() + a[k - 1] for k in range(1, len(a))), a[-1]]
+
+
+def multiply(a: Sequence[F], b: Sequence[F]) -> list[F]:
+    """Return `a b`. The coefficients may be rational functions."""
+    product: list[F] = []
+    for k, c in enumerate(a):
+        checkpoint()
+        b = differentiate(b) if k else b
+        if not c.is_zero():
+            product = add(product, [c * v for v in b])
+    return product
+
+
+def adjoint(a: Sequence[F]) -> list[F]:
+    r"""Return `\sum (-\partial)^k a_k`. The coefficients may be rational functions."""
+    result: list[F] = []
+    for c in reversed(a):
+        result = add([-u for u in differentiate(result)], [c])
+    return result
+
+
+def primitive(a: Sequence[P]) -> list[P]:
+    """Divide by the content, and make the leading coefficient a monic polynomial."""
+    if not a:
+        return []
+    common = content(a)
+    if common.degree() > 0:
+        a = [c // common for c in a]
+    unit = 1 / a[-1].leading_coefficient()
+    return [c * unit for c in a]
+
+
+@dataclass(frozen=True)
+class Division(Generic[P]):
+    """The result of :func:`pseudo_divide`."""
+
+    scale: P
+    quotient: list[P]
+    remainder: list[P]
+
+
+def pseudo_divide(a: Sequence[P], b: Sequence[P]) -> Division[P]:
+    """Return a polynomial `c` and operators `q` and `r` with `c a = q b + r`, where `r` has lower order than `b`."""
+    shifted = [list(b)]
+    for _ in range(len(a) - len(b)):
+        shifted.append(differentiate(shifted[-1]))
+    scale, remainder = b[-1] ** 0, list(a)
+    quotient = [scale * 0] * max(0, len(a) - len(b) + 1)
+    while len(remainder) >= len(b):
+        checkpoint()
+        k = len(remainder) - len(b)
+        factor, rest = quo_rem(remainder[-1], b[-1])
+        if not rest.is_zero():
+            common = rest.gcd(b[-1])
+            missing, factor = b[-1] // common, remainder[-1] // common
+            scale *= missing
+            remainder = [missing * c for c in remainder]
+            quotient = [missing * c for c in quotient]
+        quotient[k] = factor
+        remainder = trim([u - factor * v for u, v in zip(remainder[:-1], shifted[k])])
+    return Division(scale, quotient, remainder)
+
+
+def gcrd(a: Sequence[P], b: Sequence[P]) -> list[P]:
+    """Return the primitive greatest common right divisor."""
+    a, b = primitive(a), primitive(b)
+    while b:
+        a, b = b, primitive(pseudo_divide(a, b).remainder) if len(b) > 1 else []
+    return list(a)
+
+
+def lclm(a: Sequence[P], b: Sequence[P]) -> list[P]:
+    """Return the primitive least common left multiple."""
+    if not a or not b:
+        return []
+    # Euclid's algorithm, with each remainder beside its cofactor: remainder = cofactor * a modulo b.
+    old, old_cofactor, new, cofactor = list(a), [a[-1] ** 0], list(b), list[P]()
+    while new:
+        step = pseudo_divide(old, new)
+        following = add([step.scale * c for c in old_cofactor], [-c for c in multiply(step.quotient, cofactor)])
+        both, size = primitive(step.remainder + following), len(step.remainder)
+        old, old_cofactor, new, cofactor = new, cofactor, both[:size], both[size:]
+    return primitive(multiply(cofactor, a))
+
+
+def twist(a: Sequence[P], numerator: P, denominator: P) -> list[P]:
+    r"""
+    Return `d^r a(\partial + n/d)`, where `r` is the order.
+
+    Its solutions are those of `a` divided by `\exp \int n/d`.
+    """
+    power, result = [denominator**0], [a[0]]  # power is d^k (D + n/d)^k
+    derivative = denominator.derivative()
+    for k in range(1, len(a)):
+        checkpoint()
+        shift = numerator - derivative * (k - 1)
+        power = add([denominator * c for c in differentiate(power)], [shift * c for c in power])
+        result = add([denominator * c for c in result], [a[k] * c for c in power])
+    return result
+
+
+def apply(a: Sequence[P], f: P) -> P:
+    """Return the image of the polynomial `f`."""
+    image = f * 0
+    for c in a:
+        image, f = image + c * f, f.derivative()
+    return image

@@ -1,0 +1,102 @@
+r"""
+Operations on polynomials that may be Sage's or FLINT's modular ones.
+
+EXAMPLES::
+
+    sage: from ore_factor.generic.polynomials import content, valuation
+    sage: x = QQ["x"].gen()
+    sage: content([x^2 - 1, 0*x, x^2 + x]), valuation(x^3 + x^2, x)
+    (x + 1, (2, x + 1))
+"""
+
+from __future__ import annotations
+
+import operator
+from collections.abc import Iterable, Iterator, Sequence
+from fractions import Fraction
+from functools import reduce
+from itertools import count
+from typing import TypeVar
+
+from flint import nmod_poly
+
+from ore_factor.generic.protocols import Polynomial, PolynomialRing, Rational
+
+T = TypeVar("T")
+#: A polynomial, exact or modulo a prime.
+P = TypeVar("P", Polynomial, nmod_poly)
+
+
+def content(a: Sequence[P]) -> P:
+    """Return a greatest common divisor of the coefficients, of which one at least is not zero."""
+    nonzero = sorted((c for c in a if not c.is_zero()), key=lambda c: c.degree())
+    common = nonzero[0]
+    for c in nonzero[1:]:
+        if common.degree() == 0:
+            break
+        common = common.gcd(c)
+    return common
+
+
+def quo_rem(f: P, g: P) -> tuple[P, P]:
+    """Divide polynomials of Sage, which in old versions have no ``divmod``, or of FLINT."""
+    return divmod(f, g) if isinstance(f, nmod_poly) else f.quo_rem(g)
+
+
+def valuation(f: P, q: P, limit: int | None = None) -> tuple[int, P]:
+    """Return `(v, f / q^v)` for the greatest `v`, up to ``limit``, such that `q^v` divides `f`."""
+    v = 0
+    while v != limit:
+        quotient, rest = quo_rem(f, q)
+        if not rest.is_zero():
+            break
+        v, f = v + 1, quotient
+    return v, f
+
+
+def total(terms: Iterable[T]) -> T:
+    """Return the sum of one or more terms, which need not add to the integer 0."""
+    return reduce(operator.add, terms)
+
+
+def shift(f: P, n: int) -> P:
+    """Multiply by the ``n``-th power of the variable, dropping negative powers."""
+    if isinstance(f, nmod_poly):
+        return f.left_shift(n) if n >= 0 else f.right_shift(-n)
+    return f.shift(n)
+
+
+def order_at_zero(f: P) -> int:
+    """Return the valuation of a nonzero polynomial."""
+    n = 0
+    while f[n] == 0:
+        n += 1
+    return n
+
+
+def substitute(f: P, g: P) -> P:
+    """Return `f(g)`."""
+    if isinstance(f, nmod_poly):
+        return f.compose(g)
+    return g.parent()(f(g))
+
+
+def over_common_denominator(
+    pairs: Sequence[tuple[Polynomial, Polynomial]], ring: PolynomialRing
+) -> tuple[list[Polynomial], Polynomial]:
+    """Write quotients, each a numerator and a denominator, over one monic polynomial."""
+    common = ring.one()
+    for denominator in {d for n, d in pairs if n and d.degree() > 0}:
+        common = common.lcm(denominator)
+    common = common.monic()
+    return [n if d == common or not n else n * (common // d) for n, d in pairs], common
+
+
+def small_integers() -> Iterator[int]:
+    """Yield 0, 1, -1, 2, -2, ..."""
+    return ((n + 1) // 2 * (1 if n % 2 else -1) for n in count())
+
+
+def as_fraction(q: Rational) -> Fraction:
+    """Convert a rational number of Sage."""
+    return Fraction(int(q.numerator()), int(q.denominator()))

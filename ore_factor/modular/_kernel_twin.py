@@ -1,0 +1,113 @@
+"""The Python twin of ``_kernel.c``: the same functions, with the same results."""
+
+from __future__ import annotations
+
+from collections.abc import Callable
+from dataclasses import dataclass
+from operator import mul
+from typing import Any
+
+from flint import nmod_poly
+
+
+def series(
+    columns: list[list[Any]],
+    roots: dict[int, tuple[int, int]],
+    logs: int,
+    terms: int,
+    p: int,
+    poll: Callable[[], None],
+) -> list[list[int]] | None:
+    r"""
+    Return ``terms`` terms of a solution `\sum y_{l,n} t^n \log(t)^l / l!` of `\sum T_i(t) \theta^i` modulo ``p``.
+
+    ``columns`` lists the coefficients of the `T_i`. ``roots`` maps each root `n` of the indicial polynomial
+    to its multiplicity `m` and to the value of `y_{l,n}` for ``l = min(m, logs) - 1``; for smaller `l` it is 0.
+    The result has one list for each power of the logarithm that occurs. It is ``None`` if the roots below
+    ``terms`` are not as stated, or if ``logs`` powers are not enough.
+    """
+    table = [[int(c) for c in column] for column in columns]
+    size = len(table)
+    history: list[list[list[int]]] = []  # history[l][i][n] is the coefficient (l, n) of theta^i y
+    for n in range(terms):
+        poll()
+        m, value = roots.get(n, (0, 0))
+        taylor = [column[0] if column else 0 for column in table]
+        for l in range(min(size - 1, m + len(history) + 1)):
+            for i in range(size - 2, l - 1, -1):
+                taylor[i] = (taylor[i] + n * taylor[i + 1]) % p
+        if m >= size or not taylor[m] or any(taylor[:m]):
+            return None
+        now, scale = [0] * (logs + size + 1), -pow(taylor[m], -1, p)
+        for l in reversed(range(len(history))):
+            total = sum(sum(map(mul, c[1:], reversed(past))) for c, past in zip(table, history[l]))
+            total += sum(map(mul, taylor[m + 1 :], now[l + m + 1 :]))
+            now[l + m] = total * scale % p
+        if any(now[logs:]):
+            return None
+        if m:
+            now[min(m, logs) - 1] = value
+        while any(now[len(history) :]):
+            history.append([[0] * n for _ in range(size)])
+        for i in range(size):
+            for l, past in enumerate(history):
+                past[i].append(now[l])
+                now[l] = (n * now[l] + now[l + 1]) % p
+    return [past[0] for past in history]
+
+
+@dataclass
+class _Row:
+    degree: int
+    residual: Any
+    polynomials: Any  # all the entries, interleaved
+
+
+def approximants(
+    inputs: list[list[Any]],
+    shifts: list[int],
+    step: int,
+    bound: int,
+    terms: int,
+    p: int,
+    track: bool,
+    poll: Callable[[], None],
+) -> list[tuple[int, list[list[int]]]]:
+    r"""
+    Solve `\sum P_j(t^{step}) f_j = O(t^{terms})` with `\deg P_j + shifts_j \le bound`, modulo ``p``.
+
+    Return the rows of a minimal approximant basis that meet the bound, each with its shifted degree, and with
+    the coefficients of the `P_j` if ``track``. They generate all solutions, so an empty list proves that
+    there is none but zero. This is the iteration of Beckermann and Labahn.
+    """
+    size, one = len(inputs), nmod_poly([int(track)], p)
+    rows = [
+        _Row(shift, nmod_poly([int(c) for c in f[:terms]], p), one.left_shift(j))
+        for j, (f, shift) in enumerate(zip(inputs, shifts))
+        if shift <= bound
+    ]
+    for k in range(terms):
+        poll()
+        active = [row for row in rows if row.residual[k] != 0]
+        if not active:
+            continue
+        pivot = min(active, key=lambda row: row.degree)
+        for row in active:
+            if row is not pivot:
+                c = row.residual[k] / pivot.residual[k]
+                row.residual -= pivot.residual * c
+                row.polynomials -= pivot.polynomials * c
+        pivot.degree += 1
+        pivot.residual = pivot.residual.left_shift(step).truncate(terms)
+        pivot.polynomials = pivot.polynomials.left_shift(size)
+        rows = [row for row in rows if row.degree <= bound]
+    return [
+        (
+            row.degree,
+            [
+                [int(row.polynomials[d * size + j]) for d in range(row.degree - shift + 1)]
+                for j, shift in enumerate(shifts if track else [])
+            ],
+        )
+        for row in rows
+    ]

@@ -1,0 +1,31 @@
+"""A quick test for singular points with trivial monodromy."""
+
+from __future__ import annotations
+
+from ore_factor.operators.local_series import greatest_logarithm
+from ore_factor.operators.normal_form import Operator
+from ore_factor.operators.places import Place
+
+#: Exponents further apart are not worth the test.
+_WIDEST_GAP = 10_000
+
+
+def approx_has_trivial_monodromy(operator: Operator, place: Place, attempt: int = 0) -> bool:
+    r"""
+    Whether the exponents are distinct integers and no logarithm shows modulo a prime, which ``attempt`` selects.
+
+    A wrong ``True`` needs that prime of 62 bits to divide the coefficient of a logarithm.
+
+    EXAMPLES::
+
+        sage: from ore_factor.operators.apparent import approx_has_trivial_monodromy
+        sage: from ore_factor.operators.normal_form import Operator
+        sage: x = QQ["x"].gen()
+        sage: operators = Operator([0*x, -x^0, x]), Operator([x^0, -x^0, x])
+        sage: [approx_has_trivial_monodromy(L, L.places[0]) for L in operators]
+        [True, False]
+    """
+    exponents, *_ = place.rational_classes or [None]
+    if exponents is None or len(exponents.offsets) < operator.order or exponents.mean.denominator != 1:
+        return False
+    return exponents.gap <= _WIDEST_GAP and greatest_logarithm(operator, exponents, attempt) == 0

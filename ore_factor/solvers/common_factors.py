@@ -1,0 +1,56 @@
+r"""
+Greatest common right divisors by Euclid's algorithm modulo primes, and the sum of the conjugates of a factor.
+
+EXAMPLES::
+
+    sage: from ore_factor.operators.normal_form import Operator
+    sage: from ore_factor.runtime.tasks import finish
+    sage: from ore_factor.solvers.common_factors import common_right_factor
+    sage: x = QQ["x"].gen()
+    sage: finish(common_right_factor(Operator([0*x, 0*x, 0*x, x^0]), [Operator([-x^0, x, x^2])]))
+    Operator([-1, x])
+"""
+
+from __future__ import annotations
+
+from collections.abc import Sequence
+
+from ore_factor.constants.interface import FieldMap, Reduction
+from ore_factor.generic import arithmetic
+from ore_factor.generic.protocols import Polynomial
+from ore_factor.modular.lifting import Image, lift
+from ore_factor.operators.normal_form import Operator
+from ore_factor.runtime.tasks import Task, finish
+
+
+def common_right_factor(operator: Operator, others: Sequence[Operator]) -> Task[Operator | None]:
+    """
+    Return the greatest common right divisor with operators of lower order, or ``None`` if it is 1.
+
+    Both answers are proved: the order of a gcrd cannot fall modulo a prime that keeps the order of ``operator``.
+    """
+
+    def image(reduction: Reduction) -> Image:
+        common = operator.reduce(reduction)
+        for other in others:
+            common = arithmetic.gcrd(common, other.reduce(reduction))
+        return common if len(common) > 1 else None
+
+    def check(candidate: list[Polynomial]) -> Operator | None:
+        factor = Operator(candidate)
+        return factor if all(multiple.is_divisible_by(factor) for multiple in (*others, operator)) else None
+
+    return (yield from lift(operator.field, image, check, 100 + 2.0 * operator.order**2 * (operator.degree + 1)))
+
+
+def sum_of_conjugates(operator: Operator, inclusion: FieldMap, factor: Operator) -> Operator | None:
+    """
+    Return the lclm of the conjugates of a right factor over an extension, or ``None`` if it is ``operator``.
+
+    It matches the gcrd of the conjugates of a right factor of the adjoint. That is the gcrd of the coordinates of
+    this factor on a basis of the extension.
+    """
+    of_adjoint = operator.map(inclusion).cofactor_of_adjoint(factor)
+    parts = [Operator(part) for part in inclusion.components(of_adjoint.coefficients) if any(part)]
+    common = finish(common_right_factor(operator.adjoint, parts))
+    return common and operator.cofactor(common)

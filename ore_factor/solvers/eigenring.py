@@ -1,0 +1,210 @@
+r"""
+The eigenring: the operators of lower order that map the solutions to solutions.
+
+Such an operator is `R = \sum_{i,j} c_{ij}\, y_i\, [\,\cdot\,, z_j]`, for bases `y` and `z` of the solutions of `L`
+and of its adjoint, and the pairing of :mod:`~ore_factor.operators.concomitant`. The exponents bound the poles and the
+degrees of its coefficients. That they be rational functions within those bounds is linear in the `r^2` unknowns `c`.
+
+EXAMPLES::
+
+    sage: from ore_factor.solvers.eigenring import Eigenring
+    sage: from ore_factor.runtime.tasks import finish
+    sage: from ore_factor.operators.normal_form import Operator
+    sage: x = QQ["x"].gen()
+    sage: [len(finish(Eigenring.of(Operator([c, 0*x, x^0]))).basis) for c in (0*x, x^0, x)]
+    [4, 2, 1]
+"""
+
+from __future__ import annotations
+
+import math
+from collections.abc import Sequence
+from dataclasses import dataclass
+from functools import cached_property
+
+from flint import nmod, nmod_poly
+
+from ore_factor.constants.interface import FieldMap, Reduction
+from ore_factor.constants.linear_algebra import kernel_vector
+from ore_factor.errors import InconclusiveError
+from ore_factor.generic import arithmetic
+from ore_factor.generic.polynomials import over_common_denominator, total, valuation
+from ore_factor.generic.protocols import Element, Matrix, Polynomial
+from ore_factor.modular.expansions import Expansion
+from ore_factor.modular.lifting import Image, lift
+from ore_factor.modular.linear_algebra import null_space
+from ore_factor.operators.concomitant import concomitant
+from ore_factor.operators.normal_form import Operator, RationalOperator
+from ore_factor.operators.places import Place
+from ore_factor.runtime.deadlines import checkpoint
+from ore_factor.runtime.tasks import Task
+from ore_factor.solvers.algebras import MatrixAlgebra
+from ore_factor.solvers.common_factors import common_right_factor
+
+#: Series longer than this would take gigabytes.
+TOO_LONG = 10**6
+
+
+def concomitant_valuation(place: Place) -> int:
+    """Bound from below the valuation of each `Z_k`, less that of `z`."""
+    terms = [(i, c) for i, c in enumerate(place.coefficients) if i and not c.is_zero()]
+    if place.polynomial is None:  # Z_k involves a_i and up to i - 1 derivatives
+        return min(-int(c.degree()) - (i - 1) * max(0, place.slope - 1) for i, c in terms)
+    return min(valuation(c, place.polynomial)[0] - (i - 1) * (1 + place.slope) for i, c in terms)
+
+
+def _least_valuation(place: Place) -> int:
+    """Return a lower bound on the valuation of the coefficients of any element."""
+    pair = min(-((c.gap - c.part.adjoint_shift) // c.part.ramification) for c in place.classes)
+    return pair + concomitant_valuation(place)
+
+
+def _pole_orders(operator: Operator) -> list[tuple[Polynomial, int]]:
+    return [(place.polynomial, max(0, -_least_valuation(place))) for place in operator.places]
+
+
+def numerator_degree(operator: Operator) -> int:
+    """Bound the degree of the coefficients of any element, over their common denominator."""
+    return sum(e * int(q.degree()) for q, e in _pole_orders(operator)) + max(0, -_least_valuation(operator.infinity))
+
+
+def _modular_basis(
+    operator: Operator, poles: list[tuple[Polynomial, int]], degree: int, rows: int, reduction: Reduction
+) -> list[nmod_poly]:
+    """Return a basis, end to end, of a space that has the dimension of the eigenring at least."""
+    r, point, reduced, terms = operator.order, operator.ordinary_point, operator.reduce(reduction), degree + 1 + rows
+    own, of_adjoint = (Expansion.at_ordinary_point(L, point) for L in (reduced, arithmetic.adjoint(reduced)))
+    forth, back = (nmod_poly([a, 1], reduction.prime) for a in (point, -point))
+    denominator = math.prod((reduction.polynomial(q) ** e for q, e in poles), start=forth**0)
+    shifted, scale = [c.compose(forth) for c in reduced], denominator.compose(forth)
+    ys = [(y * scale).truncate(terms) for y in own.basis(terms)]
+    zs = [[z.truncate(terms) for z in concomitant(shifted, f)] for f in of_adjoint.basis(terms + r)]
+    equations: list[Sequence[nmod | int]] = []
+    for k in range(r):
+        checkpoint()
+        tails = [(y * z[k]).truncate(terms).right_shift(degree + 1) for y in ys for z in zs]
+        equations += zip(*(tail.coeffs() + [0] * (rows - tail.length()) for tail in tails))
+    basis = []
+    for c in null_space(equations, reduction.prime):
+        checkpoint()
+        mixed = [sum((y * c[i * r + j] for i, y in enumerate(ys)), forth * 0) for j in range(r)]
+        series = [sum((y * z[k] for y, z in zip(mixed, zs)), forth * 0) for k in range(r)]
+        basis += arithmetic.primitive([f.truncate(degree + 1).compose(back) for f in series] + [denominator])
+    return basis
+
+
+def _one(operator: Operator) -> RationalOperator:
+    ring = operator.field.polynomials
+    return RationalOperator([ring.one()] + [ring.zero()] * (operator.order - 1), ring.one())
+
+
+def _is_element(operator: Operator, element: RationalOperator) -> bool:
+    """Whether `L` divides `L R` on the right."""
+    numerators, denominator = element.numerators, element.denominator
+    outer = arithmetic.twist(operator.coefficients, -denominator.derivative(), denominator)
+    product = arithmetic.multiply(arithmetic.primitive(outer), arithmetic.trim(numerators))
+    return not arithmetic.pseudo_divide(product, operator.coefficients).remainder
+
+
+def taylor_basis(operator: Operator, terms: int) -> list[Polynomial]:
+    """Return the first terms of the Taylor basis, in `x` less the ordinary point."""
+    t, r = operator.field.polynomials.gen(), operator.order
+    shifted = [t.parent()(c(t + operator.ordinary_point)).truncate(terms) for c in operator.coefficients]
+    basis = []
+    for i in range(r):
+        y = t**i
+        for n in range(r, terms):
+            checkpoint()
+            value, f = operator.field.zero, y
+            for c in shifted:
+                value, f = value + c._mul_trunc_(f, n - r + 1)[n - r], f.derivative()
+            y -= t**n * (value / (shifted[-1][0] * math.perm(n, r)))
+        basis.append(y)
+    return basis
+
+
+@dataclass(frozen=True)
+class Eigenring:
+    """A ``basis`` of the eigenring of ``operator`` over its constants."""
+
+    operator: Operator
+    basis: list[RationalOperator]
+
+    @staticmethod
+    def of(operator: Operator) -> Task[Eigenring]:
+        """Compute it. The basis is complete: each element is checked, and there are as many as modulo a prime."""
+        r = operator.order
+        yield 100.0 * r * (len(operator.places) + 1)
+        poles, degree, primes = _pole_orders(operator), numerator_degree(operator), dict[int, int]()
+        if degree > TOO_LONG:
+            raise InconclusiveError(f"an element of the eigenring may have degree {degree}: too large to decide")
+
+        def rows(reduction: Reduction) -> int:
+            """A space that is too large lifts to nothing true, so the equations double after 4, 8, 16, ... primes."""
+            return (r + 6) << (primes.setdefault(reduction.prime, len(primes)) // 4).bit_length()
+
+        def cost(reduction: Reduction) -> float:
+            n = rows(reduction)
+            return 400 + r**3 * (0.3 * n + 0.12 * degree + 3) + r * (degree + n) * 2
+
+        def image(reduction: Reduction) -> Image:
+            flat = _modular_basis(operator, poles, degree, rows(reduction), reduction)
+            return flat if len(flat) > r + 1 else None
+
+        def check(flat: list[Polynomial]) -> Eigenring | None:
+            basis = [RationalOperator(flat[i : i + r], flat[i + r]) for i in range(0, len(flat), r + 1)]
+            return Eigenring(operator, basis) if all(_is_element(operator, element) for element in basis) else None
+
+        return (yield from lift(operator.field, image, check, cost)) or Eigenring.scalars(operator)
+
+    @cached_property
+    def algebra(self) -> MatrixAlgebra:
+        """The basis as it acts on the Taylor basis at the operator's ordinary point."""
+        r, t = self.operator.order, self.operator.field.polynomials.gen()
+        line, derivatives = t + self.operator.ordinary_point, [taylor_basis(self.operator, 2 * r - 1)]
+        for _ in range(r - 1):
+            derivatives.append([y.derivative() for y in derivatives[-1]])
+        matrices = []
+        for element in self.basis:
+            *numerators, denominator = (
+                t.parent()(f(line)).truncate(r) for f in (*element.numerators, element.denominator)
+            )
+            inverse = denominator.inverse_series_trunc(r)
+            images = [total(f * ys[j] for f, ys in zip(numerators, derivatives)) * inverse for j in range(r)]
+            matrices.append(self.operator.field.flat_matrix(r, r, [image[i] for i in range(r) for image in images]))
+        return MatrixAlgebra(matrices)
+
+    @staticmethod
+    def scalars(operator: Operator) -> Eigenring:
+        """Return the eigenring of an operator that is known to have no other element."""
+        return Eigenring(operator, [_one(operator)])
+
+    def killing(self, factor: Operator) -> list[Matrix]:
+        """Return a basis of the elements of :attr:`algebra` that kill one solution of a right factor."""
+        operator, t = self.operator, self.operator.field.polynomials.gen()
+        terms, images = 2 * operator.order + factor.degree, []
+        shifted = [t.parent()(c(t + operator.ordinary_point)) for c in factor.coefficients]
+        for y in taylor_basis(operator, terms + factor.order):
+            image = arithmetic.apply(shifted, y)
+            images.append([image[n] for n in range(terms)])
+        return self.algebra.killing(kernel_vector(operator.field.matrix(images).transpose()))
+
+    def basis_from_one(self) -> list[RationalOperator]:
+        """Return a basis whose first element is 1."""
+        weights = self.algebra.coordinates(self.algebra.basis[0] ** 0, FieldMap.identity(self.operator.field))
+        dropped = next(i for i, w in enumerate(weights) if w)
+        return [_one(self.operator), *self.basis[:dropped], *self.basis[dropped + 1 :]]
+
+    def combination(self, weights: Sequence[Element], inclusion: FieldMap) -> list[Polynomial]:
+        """Return the numerators of a combination of the basis over the target of ``inclusion``."""
+        r, pairs = self.operator.order, [(f, element.denominator) for element in self.basis for f in element.numerators]
+        scaled, _ = over_common_denominator(pairs, self.operator.field.polynomials)
+        return [total(inclusion.polynomial(f) * w for f, w in zip(scaled[k::r], weights)) for k in range(r)]
+
+    def kernel(self, element: Matrix, inclusion: FieldMap) -> Task[Operator]:
+        """Return the right factor whose solutions a zero divisor of :attr:`algebra` kills."""
+        numerators = self.combination(self.algebra.coordinates(element, inclusion), inclusion)
+        factor = yield from common_right_factor(self.operator.map(inclusion), [Operator(numerators)])
+        if factor is None:
+            raise ArithmeticError("a zero divisor of the eigenring gave no factor")
+        return factor

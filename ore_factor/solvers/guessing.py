@@ -1,0 +1,119 @@
+r"""
+Right factors guessed from series modulo primes, lifted, and checked by exact division.
+
+This is van Hoeij's way from a local solution to a global factor, with Hermite–Padé approximation.
+
+EXAMPLES::
+
+    sage: from ore_factor.operators.normal_form import Operator
+    sage: from ore_factor.runtime.tasks import finish
+    sage: from ore_factor.solvers.guessing import annihilator_of_solution
+    sage: x = QQ["x"].gen()
+    sage: L = Operator([0*x, 0*x, x^0])
+    sage: finish(annihilator_of_solution(L, QQ(0), [QQ(3), QQ(1)], int(4)))
+    Operator([-1, x + 3])
+"""
+
+from __future__ import annotations
+
+from collections.abc import Callable, Sequence
+from contextlib import suppress
+from dataclasses import dataclass
+from functools import cache
+from itertools import count
+
+from flint import nmod_poly
+
+from ore_factor.constants.interface import FieldMap, Reduction
+from ore_factor.errors import UnluckyPrime
+from ore_factor.generic.protocols import Element, Polynomial
+from ore_factor.modular.expansions import Expansion
+from ore_factor.modular.lifting import Image, Primes, lift, lucky
+from ore_factor.modular.relations import Ansatz, Probes
+from ore_factor.operators.normal_form import Operator
+from ore_factor.runtime.tasks import Task
+
+
+def cost_of(operator: Operator, count: int, ansatz: Ansatz, terms: int) -> float:
+    """Estimate the microseconds that a search for relations takes."""
+    series = count * (ansatz.order + 1)
+    setup = 100 + operator.order * (operator.degree + 8 * operator.order) * 0.3
+    return setup + series * terms * (0.2 + 0.0015 * (terms + operator.degree))
+
+
+@dataclass(frozen=True)
+class Guess:
+    """A proper right ``factor`` modulo one prime, which ``probes`` gave there with this ``ansatz`` and ``terms``."""
+
+    reduction: Reduction
+    probes: Probes
+    ansatz: Ansatz
+    terms: int
+    factor: list[nmod_poly]
+
+
+def lift_factor(
+    operator: Operator, guess: Guess, primes: Primes, expand: Callable[[Reduction], Probes]
+) -> Task[Operator | None]:
+    """Lift a guess to a factor of ``operator``. ``expand`` gives the same probes at the other ``primes``."""
+    tight = Ansatz.around(guess.factor, guess.ansatz.weight)
+    fewer = guess.probes.enough_terms(tight)
+
+    @cache
+    def shape() -> tuple[Ansatz, int]:
+        is_enough = guess.probes.common_factor(guess.probes.relations(tight, fewer)) == guess.factor
+        return (tight, fewer) if is_enough else (guess.ansatz, guess.terms)
+
+    def image(reduction: Reduction) -> Image:
+        if reduction == guess.reduction:
+            return guess.factor
+        probes = expand(reduction)
+        return probes.common_factor(probes.relations(*shape()))
+
+    def check(candidate: list[Polynomial]) -> Operator | None:
+        if not 1 < len(candidate) <= operator.order:
+            return None
+        factor = Operator(candidate)
+        return factor if operator.is_divisible_by(factor) else None
+
+    each, spent = cost_of(operator, len(guess.probes.initial), tight, fewer), count()
+
+    def cost(reduction: Reduction) -> float:  # the numbers to rebuild grow with each prime
+        done = next(spent)
+        return done and each + (done + 1) * len(guess.factor) * guess.factor[-1].length() / 10
+
+    return (yield from lift(primes, image, check, cost, guess=True))
+
+
+def annihilator(operator: Operator, expand: Callable[[Reduction], Probes], degree: int) -> Task[Operator | None]:
+    """
+    Return a proper right factor that kills one solution, which ``expand`` gives modulo any prime.
+
+    Return ``None`` if none shows at ``degree`` or below; that proves nothing.
+    """
+    primes = Primes(FieldMap.identity(operator.field))
+    reduction, probes = next(lucky(primes, expand))
+    ansatz = Ansatz(operator.order - 1, min(degree, 4), 0)
+    while True:
+        terms = probes.enough_terms(ansatz) + ansatz.unknowns // 4
+        yield cost_of(operator, 1, ansatz, terms)
+        with suppress(UnluckyPrime):
+            if factor := probes.common_factor(probes.relations(ansatz, terms)):
+                return (
+                    yield from lift_factor(operator, Guess(reduction, probes, ansatz, terms, factor), primes, expand)
+                )
+        if ansatz.bound >= degree:
+            return None
+        ansatz = Ansatz(ansatz.order, min(degree, 2 * ansatz.bound), 0)
+
+
+def annihilator_of_solution(
+    operator: Operator, point: Element, taylor: Sequence[Element], degree: int
+) -> Task[Operator | None]:
+    """Run :func:`annihilator` on the solution with these Taylor coefficients at an ordinary point."""
+
+    def expand(reduction: Reduction) -> Probes:
+        expansion = Expansion.at_ordinary_point(operator.reduce(reduction), reduction(point))
+        return Probes(expansion, [[reduction(c) for c in taylor]])
+
+    return (yield from annihilator(operator, expand, degree))

@@ -1,0 +1,63 @@
+r"""
+Polynomial solutions up to a given degree: the power series that end, found modulo primes.
+
+EXAMPLES::
+
+    sage: from ore_factor.runtime.tasks import finish
+    sage: from ore_factor.solvers.polynomial_solutions import polynomial_solutions
+    sage: from ore_factor.operators.normal_form import Operator
+    sage: x = QQ["x"].gen()
+    sage: finish(polynomial_solutions(Operator([6*x^0, -2*x, x^0]), int(10)))
+    [x^3 - 3/2*x]
+"""
+
+from __future__ import annotations
+
+from flint import nmod_poly
+
+from ore_factor.constants.interface import Reduction
+from ore_factor.generic import arithmetic
+from ore_factor.generic.protocols import Polynomial
+from ore_factor.modular.lifting import Image, lift
+from ore_factor.modular.linear_algebra import null_space
+from ore_factor.operators.local_series import expand_at_ordinary_point
+from ore_factor.operators.normal_form import Operator
+from ore_factor.runtime.tasks import Task
+
+
+def _modular_solutions(operator: Operator, degree: int, reduction: Reduction) -> list[nmod_poly]:
+    """Return the reduced echelon basis, by rising degree. Its size bounds the number of true solutions."""
+    expansion, p = expand_at_ordinary_point(operator, reduction), reduction.prime
+    window = range(degree + 1, degree + operator.degree + operator.order + 2)  # a series that vanishes there ends
+    series = expansion.basis(window.stop)
+    line, basis = nmod_poly([-operator.ordinary_point, 1], p), list[nmod_poly]()
+    for weights in null_space([[int(f[n]) for f in series] for n in window], p):
+        f = sum((g * w for g, w in zip(series, weights)), line * 0).compose(line)
+        for g in basis:
+            f -= g * f[g.degree()]
+        f *= 1 / f.leading_coefficient()
+        basis = [g - f * g[f.degree()] for g in basis] + [f]
+    return sorted(basis, key=lambda f: f.degree())
+
+
+def cost(operator: Operator, degree: int) -> float:
+    """Estimate the microseconds spent on each prime."""
+    r, width = operator.order, operator.degree + operator.order
+    return 150 + r * width * 3 + r * (degree + width) * (0.6 + 0.002 * r * width)
+
+
+def polynomial_solutions(operator: Operator, degree: int, known: int = 0) -> Task[list[Polynomial]]:
+    """
+    Return a basis of the solutions of degree at most ``degree``; or nothing, if there are at most ``known``.
+
+    The basis is complete: each element is checked, and there are as many as modulo a prime.
+    """
+
+    def image(reduction: Reduction) -> Image:
+        basis = _modular_solutions(operator, degree, reduction)
+        return basis if len(basis) > known else None
+
+    def check(basis: list[Polynomial]) -> list[Polynomial] | None:
+        return None if any(arithmetic.apply(operator.coefficients, f) for f in basis) else basis
+
+    return (yield from lift(operator.field, image, check, cost(operator, degree))) or []

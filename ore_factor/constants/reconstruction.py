@@ -18,7 +18,7 @@ from __future__ import annotations
 from collections.abc import Sequence
 from itertools import islice
 
-from flint import fmpz_mat, fmpz_poly, nmod, nmod_mat, nmod_poly
+from flint import fmpq_mat, fmpz_mat, fmpz_poly, nmod, nmod_mat, nmod_poly
 from sage.rings.integer import Integer
 from sage.rings.rational_field import QQ
 
@@ -55,7 +55,7 @@ def _algebraic(field: Field, residues: Sequence[int], modulus: int, root: int) -
     ideal = [[modulus] + [0] * (n - 1)]
     ideal += [[-pow(root, i, modulus)] + [int(i == j) for j in range(1, n)] for i in range(1, n)]
     reduced = fmpz_mat(ideal).lll()
-    inverse, scale = reduced.inv().numer_denom()
+    inverse, scale = fmpq_mat(reduced).inv().numer_denom()
     values, denominator = [], 1
 
     def is_small(row: Sequence[int], count: int) -> bool:
@@ -67,7 +67,7 @@ def _algebraic(field: Field, residues: Sequence[int], modulus: int, root: int) -
         nearest = fmpz_mat([[(2 * target * inverse[0, j] + scale) // (2 * scale) for j in range(n)]]) * reduced
         row = [target * (j == 0) - int(nearest[0, j]) for j in range(n)]
         if not is_small(row, n):
-            lattice = fmpz_mat([[*r, 0] for r in reduced.tolist()] + [[*row, 1]]).lll()
+            lattice = fmpz_mat([[*map(int, r), 0] for r in reduced.tolist()] + [[*row, 1]]).lll()
             *row, more = (int(c) for c in lattice.tolist()[0])
             if not more or not is_small([*row, more], n + 1):
                 return None

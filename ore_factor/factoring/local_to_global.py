@@ -10,7 +10,7 @@ so the test always decides. With one probe this is van Hoeij's method; see ``doc
 EXAMPLES::
 
     sage: from ore_factor import parse
-    sage: certificate, = parse("x*Dx^2 + Dx + x").lclm().factorization(algorithm="exact").certificates
+    sage: certificate, = parse("x*(x^2 - 1)*Dx^2 + (3*x^2 - 1)*Dx + x").factorization().certificates
     sage: certificate["kind"]
     'local to global'
 """

@@ -2,8 +2,9 @@
 
 from __future__ import annotations
 
+from collections.abc import Mapping
 from dataclasses import dataclass, field
-from typing import Any, Optional, Union
+from typing import Optional, Union
 
 from ore_factor.constants.interface import FieldMap
 from ore_factor.operators.normal_form import Operator
@@ -28,7 +29,7 @@ class Proof:
     """A proof of irreducibility: its ``kind``, and ``data`` made of what JSON can hold."""
 
     kind: str
-    data: dict[str, Any] = field(default_factory=dict)
+    data: Mapping[str, object] = field(default_factory=dict)
 
 
 #: ``None`` when the search has given up.

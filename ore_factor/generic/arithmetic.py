@@ -45,14 +45,14 @@ def trim(a: Sequence[F]) -> list[F]:
 
 def add(a: Sequence[F], b: Sequence[F]) -> list[F]:
     """Return `a + b`."""
-    return trim([*(u + v for u, v in zip(a, b)), *a[len(b) :], *b[len(a) :]])
+    return trim([a[k] + b[k] for k in range(min(len(a), len(b)))] + list(a[len(b) :]) + list(b[len(a) :]))
 
 
 def differentiate(a: Sequence[F]) -> list[F]:
     r"""Return `\partial a`."""
     if not a:
         return []
-    return [a[0].derivative(), *(a[k].derivative() + a[k - 1] for k in range(1, len(a))), a[-1]]
+    return [a[0].derivative()] + [a[k].derivative() + a[k - 1] for k in range(1, len(a))] + [a[-1]]
 
 
 def multiply(a: Sequence[F], b: Sequence[F]) -> list[F]:

@@ -71,18 +71,19 @@ class Chart(Generic[P, C]):
             pulled, lowest = [substitute(c, monomial + self.point) for c in coefficients], 0
         base = min(0, order * self.step)
         zero = self.t * 0
-        columns, power, gamma = [zero] * (order + 1), [self.t**0], self.gamma
+        columns, gamma = [zero] * (order + 1), self.gamma
+        power: list[P] = [self.t**0]
         for k, c in enumerate(pulled):
             if not c.is_zero():
                 c = shift(c, k * self.step - base) * gamma**k
                 for i, g in enumerate(power):
                     columns[i] = columns[i] + c * g
             if k < order:
-                m, below = self.multiplier(k), [zero, *power]
+                m, below = self.multiplier(k), [zero] + power
                 if u:
                     power = [shift(g.derivative(), u + 1) + m * g for g in power]
-                    power = [g + shift(h, u) for g, h in zip([*power, zero], below)]
+                    power = [g + shift(h, u) for g, h in zip(power + [zero], below)]
                 else:
-                    power = [m * g + h for g, h in zip([*power, zero], below)]
+                    power = [m * g + h for g, h in zip(power + [zero], below)]
         v = min(order_at_zero(c) for c in columns if not c.is_zero())
         return lowest + base + v, [shift(c, -v) for c in columns]

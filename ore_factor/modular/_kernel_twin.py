@@ -2,16 +2,15 @@
 
 from __future__ import annotations
 
-from collections.abc import Callable
+from collections.abc import Callable, Sequence
 from dataclasses import dataclass
 from operator import mul
-from typing import Any
 
-from flint import nmod_poly
+from flint import nmod, nmod_poly
 
 
 def series(
-    columns: list[list[Any]],
+    columns: Sequence[Sequence[int | nmod]],
     roots: dict[int, tuple[int, int]],
     logs: int,
     terms: int,
@@ -59,12 +58,12 @@ def series(
 @dataclass
 class _Row:
     degree: int
-    residual: Any
-    polynomials: Any  # all the entries, interleaved
+    residual: nmod_poly
+    polynomials: nmod_poly  # all the entries, interleaved
 
 
 def approximants(
-    inputs: list[list[Any]],
+    inputs: Sequence[Sequence[int | nmod]],
     shifts: list[int],
     step: int,
     bound: int,

@@ -1,4 +1,4 @@
-"""A quick test for singular points with trivial monodromy."""
+"""A quick test for singular points with trivial monodromy: Frobenius' method modulo a prime."""
 
 from __future__ import annotations
 
@@ -25,7 +25,9 @@ def approx_has_trivial_monodromy(operator: Operator, place: Place, attempt: int 
         sage: [approx_has_trivial_monodromy(L, L.places[0]) for L in operators]
         [True, False]
     """
-    exponents, *_ = place.rational_classes or [None]
-    if exponents is None or len(exponents.offsets) < operator.order or exponents.mean.denominator != 1:
+    if place.rational_classes is None:
+        return False
+    exponents = place.classes[0]
+    if len(exponents.offsets) < operator.order or exponents.mean.denominator != 1:
         return False
     return exponents.gap <= _WIDEST_GAP and greatest_logarithm(operator, exponents, attempt) == 0

@@ -18,7 +18,7 @@ from collections.abc import Callable, Iterator
 from contextlib import contextmanager, nullcontext, suppress
 from contextvars import ContextVar
 from types import FrameType
-from typing import Any, TypeVar
+from typing import TypeVar
 
 from cysignals.alarm import AlarmInterrupt
 from cysignals.pysignals import SigAction, changesignal, getossignal, setossignal
@@ -82,7 +82,7 @@ def _alarm(seconds: float) -> Iterator[None]:
             signal.setitimer(signal.ITIMER_REAL, 0)
 
 
-def call_pari(function: Callable[..., T], *arguments: Any) -> T:
+def call_pari(function: Callable[..., T], *arguments: object) -> T:
     """
     Call PARI, and let the alarm jump out of it as Ctrl-C would: PARI guards its allocations.
 

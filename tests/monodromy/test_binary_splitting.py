@@ -2,6 +2,7 @@
 
 import pytest
 from families import Dx, gauss, x
+from flint import fmpq
 from sage.rings.rational_field import QQ
 
 from ore_factor.api.hosts import host_of
@@ -26,3 +27,17 @@ def test_against_the_kernel(operator, bits, monkeypatch):
         assert matrix.overlaps(true)
         assert max(log2(z.rad()) for z in matrix.entries()) < 45 - bits
     assert blocks
+
+
+def test_the_sum_runs_on_until_the_error_bound_holds(monkeypatch):
+    """The bound on the truncation holds from term ``settled`` on, however small the terms before it are."""
+    monkeypatch.setattr(steps, "crossover_bits", lambda order, degree: 1)
+    ends, block = (fmpq(0), fmpq(0)), SplitSum._block
+    stops = []
+    monkeypatch.setattr(SplitSum, "_block", lambda *arguments: stops.append(arguments[-1]) or block(*arguments))
+    with working_precision(100):
+        form = host_of(Dx - 1).normal_form
+        step = steps.OrdinaryStep(form, ComplexEmbedding.of(RATIONALS), ends, (fmpq(1), fmpq(0)), 50)
+        step.sums[0]._bounds.settled = 300
+        step.finish()
+    assert max(stops) >= 300

@@ -40,7 +40,7 @@ print(middle - start, time.perf_counter() - middle)
 
 def factoring(library: Any, case: Case, **options: Any) -> Callable[[], list[int]]:
     """Return the call to time."""
-    operator = library.reduce(case)
+    operator = case.operator(library)
     return lambda: sorted(int(f.order()) for f in operator.factor(**options))
 
 

@@ -43,14 +43,14 @@ def _chosen(settings: Settings) -> list[Case]:
 
 def ours(case: Case, bits: int, threads: int = 1) -> Callable[[], Any]:
     """Return the call that computes all the matrices."""
-    operator = ore_factor.reduce(case)
+    operator = case.operator(ore_factor)
     return lambda: len(list(operator.monodromy_matrices(precision=bits, engine="builtin", threads=threads)))
 
 
 def _theirs(case: Case, bits: int) -> Callable[[], int]:
     """Return the call, which gives the bits that it reached: on each entry, absolute or relative if better."""
     function = importlib.import_module("ore_algebra.analytic.monodromy").monodromy_matrices
-    operator, base = case.operator(peer()), ore_factor.reduce(case).monodromy_matrices().base
+    operator, base = case.operator(peer()), case.operator(ore_factor).monodromy_matrices().base
 
     def call() -> int:
         entries = [z for matrix in function(operator, base, eps=RBF(2) ** -bits) for z in matrix.list()]

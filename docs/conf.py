@@ -5,7 +5,8 @@ from pathlib import Path
 
 sys.path.insert(0, str(Path(__file__).parents[1]))
 
-from ore_factor import __version__, load_sage  # noqa: E402, F401
+from ore_factor import __version__  # noqa: E402
+from ore_factor.runtime import load_sage  # noqa: E402, F401
 
 project = "ore_factor"
 release = __version__

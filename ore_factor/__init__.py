@@ -13,8 +13,10 @@ from __future__ import annotations
 
 import importlib
 import os
+from types import FunctionType
 from typing import Any
 
+from ore_factor import released_paths as _released_paths
 from ore_factor.bridge import patch as _patch
 from ore_factor.bridge.patch import unpatch
 from ore_factor.errors import InconclusiveError, ParseError
@@ -43,20 +45,36 @@ _HOMES = {
     "monodromy_matrices": "api.monodromy",
 }
 
+# The classes of what those return. Pickles and released paths find them here.
+_CLASSES = {
+    "DifferentialOperator": "api.methods",
+    "DifferentialOperatorRing": "api.methods",
+    "LieAlgebra": "api.lie_algebras",
+    "MonodromyMatrices": "api.monodromy",
+    "OperatorElement": "api.ring",
+    "OperatorRing": "api.ring",
+}
+
 # OreAlgebraOperator is left out: "from ore_factor import *" must work without ore_algebra.
 __all__ = ["InconclusiveError", "ParseError", "__version__", "unpatch", *_HOMES]
 
+_released_paths.install()
 _patch.install(patching=os.environ.get("ORE_FACTOR_PATCH") != "0")
 
 
 def __getattr__(name: str) -> Any:
     if name == "OreAlgebraOperator":
         return importlib.import_module("ore_factor.bridge.subclass").subclass()
-    if name not in _HOMES:
+    if f"{__name__}.{name}" in _released_paths.PATHS:
+        return importlib.import_module(f"{__name__}.{name}")
+    home = _HOMES.get(name) or _CLASSES.get(name)
+    if home is None:
         raise AttributeError(f"module 'ore_factor' has no attribute {name!r}")
     importlib.import_module("ore_factor.runtime.load_sage")
-    globals()[name] = getattr(importlib.import_module(f"ore_factor.{_HOMES[name]}"), name)
-    return globals()[name]
+    value = globals()[name] = getattr(importlib.import_module(f"ore_factor.{home}"), name)
+    if isinstance(value, FunctionType):  # where pickle finds it; a class would lose its source by this
+        value.__module__ = __name__
+    return value
 
 
 def __dir__() -> list[str]:

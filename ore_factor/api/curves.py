@@ -21,6 +21,7 @@ from ore_factor.constants.interface import FieldMap
 from ore_factor.curves.covers import Cover
 from ore_factor.generic import arithmetic
 from ore_factor.generic.protocols import Polynomial
+from ore_factor.released_paths import PublicName
 
 #: Components are given over ``QQbar`` when one number field for all would have a higher degree.
 _LARGEST_FIELD = 48
@@ -72,8 +73,8 @@ class AlgebraicCurve(SageObject):
         if self._cover:
             self._cover.check()
 
-    def __reduce__(self) -> tuple[Any, ...]:
-        return AlgebraicCurve, (self._polynomial,)
+    def __reduce__(self) -> tuple[object, ...]:
+        return PublicName("AlgebraicCurve"), (self._polynomial,)
 
     def _repr_(self) -> str:
         return f"Algebraic curve {self._polynomial} = 0"

@@ -19,6 +19,7 @@ from ore_factor.galois import analysis
 from ore_factor.galois.radicals import Radical
 from ore_factor.galois.reduction_matrix import ReducedForm, algebraic_determinant
 from ore_factor.galois.root_systems import type_of
+from ore_factor.released_paths import PublicName
 from ore_factor.runtime.deadlines import within
 from ore_factor.runtime.progress import verbosity
 
@@ -39,6 +40,9 @@ class LieAlgebra(SageObject):
 
     def __init__(self, system: DifferentialSystem, found: analysis.Analysis) -> None:
         self._system, self._found = system, found
+
+    def __reduce__(self) -> tuple[object, ...]:
+        return PublicName("LieAlgebra"), (self._system, self._found)
 
     def _repr_(self) -> str:
         status = "proved" if self.is_proved() else "proved to be no larger; that it is no smaller rests on p-curvature"

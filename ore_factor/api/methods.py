@@ -10,6 +10,7 @@ from sage.rings.rational_field import QQ
 from ore_factor.api import factoring, lie_algebras, monodromy, pictures, solutions, systems
 from ore_factor.api.ring import OperatorElement, OperatorRing
 from ore_factor.constants.accepted import constant_field
+from ore_factor.released_paths import PublicName
 
 
 class DifferentialOperator(OperatorElement):
@@ -33,6 +34,9 @@ class DifferentialOperatorRing(OperatorRing):
     """A ring made by :func:`DifferentialOperators`."""
 
     Element = DifferentialOperator
+
+    def __reduce__(self) -> tuple[object, ...]:
+        return PublicName("DifferentialOperatorRing"), self._arguments
 
 
 def DifferentialOperators(base: Any = QQ, var: str = "x") -> tuple[Any, Any, Any]:

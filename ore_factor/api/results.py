@@ -13,6 +13,7 @@ from ore_factor.api import storage
 from ore_factor.api.hosts import Host, host_of
 from ore_factor.certificates.checker import check
 from ore_factor.generic import arithmetic
+from ore_factor.released_paths import PublicName
 from ore_factor.runtime.deadlines import within
 
 
@@ -56,6 +57,9 @@ class Factorization(SageObject):
     def __init__(self, operator: Any, factors: Sequence[Any], certificates: Sequence[Any], absolute: bool) -> None:
         self.operator, self.factors, self.certificates = operator, list(factors), list(certificates)
         self.absolute = absolute
+
+    def __reduce__(self) -> tuple[object, ...]:
+        return PublicName("Factorization"), (self.operator, self.factors, self.certificates, self.absolute)
 
     @property
     def field(self) -> Any:

@@ -277,8 +277,11 @@ class OperatorRing(OrePolynomialRing):
         functions = PolynomialRing(constants, variable).fraction_field()
         super().__init__(functions, None, functions.derivation(), derivation, False)
 
-    def __reduce__(self) -> tuple[Any, ...]:
-        return next(c for c in type(self).__mro__ if not isinstance(c, DynamicMetaclass)), self._arguments
+    def _class(self) -> type:
+        return next(c for c in type(self).__mro__ if not isinstance(c, DynamicMetaclass))
+
+    def __reduce__(self) -> tuple[object, ...]:
+        return self._class(), self._arguments
 
     def constants(self) -> Any:
         """Return the field of constants."""
@@ -286,7 +289,7 @@ class OperatorRing(OrePolynomialRing):
 
     def over(self, constants: Any) -> OperatorRing:
         """Return the same ring over other constants."""
-        return self.__reduce__()[0](constants, *self._arguments[1:])
+        return self._class()(constants, *self._arguments[1:])
 
     def _repr_(self) -> str:
         return f"Differential operators in {self._arguments[2]} over {self.base_ring()}"

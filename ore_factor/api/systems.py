@@ -24,6 +24,7 @@ from ore_factor.constants.fields import irreducible_factors
 from ore_factor.constants.interface import FieldMap
 from ore_factor.factoring.options import Options
 from ore_factor.generic.protocols import Polynomial
+from ore_factor.released_paths import PublicName
 from ore_factor.runtime.deadlines import within
 from ore_factor.runtime.progress import verbosity
 from ore_factor.systems import cyclic_vector, local_exponents, pole_reduction, rational_solutions, structure
@@ -75,8 +76,8 @@ class DifferentialSystem(SageObject):
         result._system, result._cuts = system, list(cuts)
         return result
 
-    def __reduce__(self) -> tuple[Any, ...]:
-        return DifferentialSystem, (self.matrix(), self._system.slope), {"_cuts": self._cuts}
+    def __reduce__(self) -> tuple[object, ...]:
+        return PublicName("DifferentialSystem"), (self.matrix(), self._system.slope), {"_cuts": self._cuts}
 
     def __eq__(self, other: object) -> bool:
         same = isinstance(other, DifferentialSystem) and self._system.slope == other._system.slope

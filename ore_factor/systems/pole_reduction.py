@@ -27,8 +27,8 @@ from ore_factor.systems.system import System
 class IrregularSingularity(ValueError):
     """The system is irregular at the roots of ``polynomial``, and at no other point that was reduced."""
 
-    def __init__(self, polynomial: Polynomial) -> None:
-        super().__init__(f"irregular at the roots of {polynomial}")
+    def __init__(self, message: str, *, polynomial: Polynomial | None = None) -> None:
+        super().__init__(message)  # unpickling gives the message alone, and sets the polynomial later
         self.polynomial = polynomial
 
 
@@ -108,7 +108,8 @@ def reduce_poles(system: System, at: Polynomial = None) -> tuple[System, Rows]:
         if excess.degree() == 0:
             break
         if not rounds_left:
-            raise IrregularSingularity(excess // excess.gcd(excess.derivative()))
+            points = excess // excess.gcd(excess.derivative())
+            raise IrregularSingularity(f"irregular at the roots of {points}", polynomial=points)
         system, gauge = _round(system, excess)
         total = matrices.multiply(total, gauge)
     return system, total

@@ -11,7 +11,7 @@ from sage.rings.qqbar import AA, QQbar
 
 from ore_factor import DifferentialOperators, Factorization, InconclusiveError
 
-VERSION_1 = Path(__file__).parents[1] / "data" / "results-version-1.jsonl"
+VERSION_1 = Path(__file__).parents[1] / "data" / "4f51944" / "certificate-kinds.jsonl"
 
 
 def over(field):

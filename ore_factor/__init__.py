@@ -20,11 +20,12 @@ from ore_factor import released_paths as _released_paths
 from ore_factor.bridge import patch as _patch
 from ore_factor.bridge.patch import unpatch
 from ore_factor.errors import InconclusiveError, ParseError
+from ore_factor.runtime import registry as _registry
 from ore_factor.version import __version__
 
 # The rest needs Sage, and loads when it is first used: the command line can answer --help without it.
 _HOMES = {
-    "DifferentialOperators": "api.methods",
+    "DifferentialOperators": "api.operators",
     "factor": "api.factoring",
     "factorization": "api.factoring",
     "is_irreducible": "api.factoring",
@@ -47,8 +48,8 @@ _HOMES = {
 
 # The classes of what those return. Pickles and released paths find them here.
 _CLASSES = {
-    "DifferentialOperator": "api.methods",
-    "DifferentialOperatorRing": "api.methods",
+    "DifferentialOperator": "api.operators",
+    "DifferentialOperatorRing": "api.operators",
     "LieAlgebra": "api.lie_algebras",
     "MonodromyMatrices": "api.monodromy",
     "OperatorElement": "api.ring",
@@ -58,6 +59,8 @@ _CLASSES = {
 # OreAlgebraOperator is left out: "from ore_factor import *" must work without ore_algebra.
 __all__ = ["InconclusiveError", "ParseError", "__version__", "unpatch", *_HOMES]
 
+_registry.ENGINES["ore_algebra"] = "ore_factor.bridge.engine:working_engine"
+_registry.HOSTS["ore_algebra.ore_operator:OreOperator"] = "ore_factor.bridge.host:OreAlgebraHost"
 _released_paths.install()
 _patch.install(patching=os.environ.get("ORE_FACTOR_PATCH") != "0")
 

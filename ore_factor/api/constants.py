@@ -4,17 +4,37 @@ from __future__ import annotations
 
 from collections.abc import Callable, Iterable, Sequence
 from functools import lru_cache
-from typing import Any
+from typing import Any, cast
 
+from sage.rings.number_field.number_field import NumberField_absolute
+from sage.rings.polynomial.polynomial_element import Polynomial as SagePolynomial
 from sage.rings.qqbar import AA, QQbar, number_field_elements_from_algebraics
 from sage.rings.rational_field import QQ
 
+from ore_factor.api.protocols import CallerField, CallerFunctions
 from ore_factor.constants.accepted import constant_field
 from ore_factor.constants.fields import adjoin_root, field_of, irreducible_factors
 from ore_factor.constants.interface import Field
 from ore_factor.constants.number_fields import RATIONALS
 from ore_factor.generic.polynomials import over_common_denominator
-from ore_factor.generic.protocols import Element, Polynomial
+from ore_factor.generic.protocols import Element, Parent, Polynomial, RationalFunction
+from ore_factor.operators.normal_form import RationalOperator
+
+
+def to_caller(c: Element, generator: Element) -> Element:
+    """Convert a number of a field of ours, whose generator is the caller's ``generator``. Rationals stay so."""
+    field, target = field_of(c.parent()), generator.parent()
+    coordinates = field.coordinates(c)
+    if field.degree == 1:
+        return coordinates[0]
+    if isinstance(target, NumberField_absolute) and generator == target.gen():
+        return target(coordinates)
+    return field.ground.polynomials(coordinates)(generator)
+
+
+def complex_roots(f: Polynomial) -> list[Element]:
+    """Return the distinct roots in ``QQbar`` of a polynomial over the rationals or ``QQbar``."""
+    return cast(SagePolynomial, f).roots(QQbar, multiplicities=False)
 
 
 @lru_cache(maxsize=64)
@@ -40,8 +60,8 @@ class Constants:
     ``generator`` is the element of ``external`` that stands for the generator of ``field``.
     """
 
-    def __init__(self, ring: Any, values: Iterable[Element] = ()) -> None:
-        self.external = constant_field(ring)
+    def __init__(self, ring: Parent, values: Iterable[Element] = ()) -> None:
+        self.external = cast(CallerField, constant_field(ring))
         #: Whether the caller's field is infinite over the rationals, so that ours only holds the values.
         self.is_closed = self.external is QQbar or self.external is AA
         if self.is_closed:
@@ -63,7 +83,7 @@ class Constants:
         ring = self.field.polynomials
         return f if f.parent() is ring else ring([self._inward(c) for c in f.list()])
 
-    def complex_generator(self) -> Any:
+    def complex_generator(self) -> Element | None:
         """Return ``generator`` in ``QQbar``, or ``None`` if the caller's field has no complex embedding."""
         if self.field.degree == 1 or self.is_closed:
             return QQbar(self.generator)
@@ -75,33 +95,40 @@ class Constants:
         except (TypeError, ValueError):  # a p-adic embedding
             return None
 
-    def to_complex(self, f: Polynomial) -> Polynomial:
-        """Map a polynomial over our field to ``QQbar``."""
+    def embedded_generator(self) -> Element:
+        """Return ``generator`` in ``QQbar``, or raise an error that asks for an embedding."""
         generator = self.complex_generator()
         if generator is None:
             raise ValueError(f"{self.external} has no complex embedding: give it one with embedding=...")
-        return QQbar["x"]([c if c.parent() is QQ else c.polynomial()(generator) for c in f.list()])
+        return generator
 
-    def complex_roots(self, f: Polynomial) -> list[Any]:
+    def to_complex(self, f: Polynomial) -> Polynomial:
+        """Map a polynomial over our field to ``QQbar``."""
+        generator = self.embedded_generator()
+        return QQbar["x"]([to_caller(c, generator) for c in f.list()])
+
+    def complex_roots(self, f: Polynomial) -> list[Element]:
         """Return the roots of a polynomial over our field or ``QQbar``, sorted, with multiplicity."""
         if f.base_ring() is QQbar:
-            return sorted(z for z, m in f.roots() for _ in range(m))
-        roots: list[Any] = []
+            return sorted(z for z, m in cast(SagePolynomial, f).roots() for _ in range(m))
+        roots: list[Element] = []
         for g, m in irreducible_factors(f):
             if all(c in QQ for c in g.list()):
                 g = RATIONALS.polynomials([QQ(c) for c in g.list()])
-                roots += ([-g[0]] if g.degree() == 1 else g.roots(QQbar, multiplicities=False)) * m
+                roots += ([-g[0]] if g.degree() == 1 else complex_roots(g)) * m
             else:
-                roots += self.to_complex(g).roots(multiplicities=False) * m
+                roots += complex_roots(self.to_complex(g)) * m
         return sorted(roots, key=QQbar)
 
 
-def read_coefficients(coefficients: Sequence[Any], base: Any) -> tuple[Constants, list[Polynomial], Polynomial]:
-    """Return the constants, and the numerators and common denominator over our field, of elements of ``base``."""
+def read_coefficients(
+    coefficients: Sequence[RationalFunction], base: CallerFunctions
+) -> tuple[Constants, RationalOperator]:
+    """Return the constants, and the operator over our field, for coefficients in ``base``."""
     if base.is_field():
         pairs = [(c.numerator(), c.denominator()) for c in coefficients]
     else:
-        pairs = [(c, base.one()) for c in coefficients]
+        pairs = [(cast(Polynomial, c), cast(Polynomial, base.one())) for c in coefficients]
     constants = Constants(base.base_ring(), (c for pair in pairs for f in pair for c in f.list()))
     pairs = [(constants.polynomial(n), constants.polynomial(d)) for n, d in pairs]
-    return (constants, *over_common_denominator(pairs, constants.field.polynomials))
+    return constants, RationalOperator(*over_common_denominator(pairs, constants.field.polynomials))

@@ -4,23 +4,22 @@ from __future__ import annotations
 
 from collections.abc import Sequence
 from math import prod
-from typing import Any
 
-from sage.rings.infinity import Infinity
+from sage.rings.infinity import AnInfinity, Infinity
 from sage.rings.polynomial.multi_polynomial import MPolynomial
 from sage.rings.polynomial.polynomial_ring_constructor import PolynomialRing
 from sage.rings.qqbar import QQbar
 from sage.structure.sage_object import SageObject
 
 from ore_factor.api.constants import Constants
-from ore_factor.api.parsing import polynomial_of_curve
 from ore_factor.api.result_fields import ResultField
 from ore_factor.api.systems import DifferentialSystem
+from ore_factor.api.texts import polynomial_of_curve
 from ore_factor.constants.fields import adjoin_root, field_of, irreducible_factors
 from ore_factor.constants.interface import FieldMap
 from ore_factor.curves.covers import Cover
 from ore_factor.generic import arithmetic
-from ore_factor.generic.protocols import Polynomial
+from ore_factor.generic.protocols import Element, Polynomial
 from ore_factor.released_paths import PublicName
 
 #: Components are given over ``QQbar`` when one number field for all would have a higher degree.
@@ -54,7 +53,7 @@ class AlgebraicCurve(SageObject):
         Algebraic curve x^3*y + y^3 + x = 0
     """
 
-    def __init__(self, P: Any) -> None:
+    def __init__(self, P: MPolynomial | str) -> None:
         P = polynomial_of_curve(P) if isinstance(P, str) else P
         if not isinstance(P, MPolynomial) or P.parent().ngens() != 2:
             raise TypeError(f"a curve needs an element of a polynomial ring in two variables, not {P!r}")
@@ -101,7 +100,7 @@ class AlgebraicCurve(SageObject):
         denominator = self._in_x(system.denominator)
         return DifferentialSystem([[self._in_x(f) / denominator for f in row] for row in system.numerators])
 
-    def ramification(self) -> list[tuple[Any, list[int]]]:
+    def ramification(self) -> list[tuple[Polynomial | AnInfinity, list[int]]]:
         r"""
         Return the branch points of `x`, each with the ramification indices of the places above it, largest first.
 
@@ -166,12 +165,12 @@ class AlgebraicCurve(SageObject):
         """Return the polynomials whose roots label the vertical lines, and the other components."""
         return [self._vertical, self._cover.separating_constant.polynomial if self._cover else self._vertical**0]
 
-    def _component(self, source: int, root: Any, inclusion: FieldMap) -> dict[tuple[int, int], Any]:
+    def _component(self, source: int, root: Element, inclusion: FieldMap) -> dict[tuple[int, int], Element]:
         line = inclusion.target.polynomials.gen() - root
         columns = self._cover.factor_where(line, inclusion) if source and self._cover else [line]
         return {(i, j): c for j, f in enumerate(columns) for i, c in enumerate(f.list()) if c}
 
-    def _complex_components(self) -> list[dict[tuple[int, int], Any]]:
+    def _complex_components(self) -> list[dict[tuple[int, int], Element]]:
         """Compute one component of each set of conjugates, and embed it in all ways."""
         found = []
         for source, f in enumerate(self._sources()):
@@ -183,7 +182,7 @@ class AlgebraicCurve(SageObject):
                 found += [{key: c(z) for key, c in lifted.items()} for z in self._constants.complex_roots(g)]
         return found
 
-    def components(self) -> list[Any]:
+    def components(self) -> list[MPolynomial]:
         r"""
         Return the absolutely irreducible factors, in one ring; their product is the polynomial.
 

@@ -6,18 +6,18 @@ from collections.abc import Callable
 from typing import Any
 
 from ore_factor.api.hosts import Host, host_of
+from ore_factor.api.protocols import CallerOperator
 from ore_factor.api.results import Factorization
 from ore_factor.constants.fields import field_data
 from ore_factor.errors import InconclusiveError
 from ore_factor.factoring.options import Options
 from ore_factor.factoring.products import Product
 from ore_factor.monodromy.engines import engine_class
-from ore_factor.operators.normal_form import RationalOperator
 from ore_factor.runtime.deadlines import OutOfTime, time_limit
 from ore_factor.runtime.progress import verbosity
 
 
-def _factors(host: Host, product: Product) -> list[Any]:
+def _factors(host: Host, product: Product) -> list[CallerOperator]:
     if len(product.pieces) == 1:
         return [host.operator]
     return host.build(host.result_field(product.inclusion), [piece.value() for piece in product.pieces])
@@ -29,7 +29,7 @@ def _refine(host: Host, options: Options, is_done: Callable[[Product], bool]) ->
     product, reason = None, "no method at hand decides"
     try:
         with verbosity(options.verbose), time_limit(options.timeout):
-            product = Product.of(RationalOperator(host.numerators, host.denominator), host.is_euler)
+            product = Product.of(host.value, host.is_euler)
             while not is_done(product) and (finer := product.refine(options)):
                 product = finer
     except OutOfTime:
@@ -48,9 +48,9 @@ def _refine(host: Host, options: Options, is_done: Callable[[Product], bool]) ->
     )
 
 
-def _prepare(operator: Any, options: dict[str, Any]) -> tuple[Host, Options]:
+def _prepare(operator: CallerOperator, options: dict[str, Any]) -> tuple[Host, Options]:
     host, checked = host_of(operator), Options.of(**options)
-    if not host.numerators:
+    if host.order < 0:
         raise ValueError("the zero operator has no factorization")
     checked.extend = host.extends(checked.extend)
     return host, checked
@@ -60,7 +60,7 @@ def _has_answer(product: Product) -> bool:
     return len(product.pieces) > 1 or not product.unproved
 
 
-def factor(operator: Any, **options: Any) -> list[Any]:
+def factor(operator: CallerOperator, **options: Any) -> list[CallerOperator]:
     r"""
     Write a differential operator as a product of irreducible operators.
 
@@ -101,12 +101,12 @@ def factor(operator: Any, **options: Any) -> list[Any]:
         Number Field in a with defining polynomial x^2 - 2 with a = 1.414213562373095?
     """
     host, checked = _prepare(operator, options)
-    if len(host.numerators) == 1:
+    if host.order == 0:
         return [operator]
     return _factors(host, _refine(host, checked, lambda product: not product.unproved))
 
 
-def factorization(operator: Any, **options: Any) -> Factorization:
+def factorization(operator: CallerOperator, **options: Any) -> Factorization:
     r"""
     Return the factors of :func:`factor` with a certificate of irreducibility for each.
 
@@ -124,7 +124,7 @@ def factorization(operator: Any, **options: Any) -> Factorization:
         True
     """
     host, checked = _prepare(operator, options)
-    if len(host.numerators) == 1:
+    if host.order == 0:
         return Factorization(operator, [operator], [{"kind": "unit"}], checked.extend)
     product = _refine(host, checked, lambda product: not product.unproved)
     certificates = [
@@ -135,7 +135,7 @@ def factorization(operator: Any, **options: Any) -> Factorization:
     return Factorization(operator, _factors(host, product), certificates, checked.extend)
 
 
-def right_factor(operator: Any, **options: Any) -> Any:
+def right_factor(operator: CallerOperator, **options: Any) -> CallerOperator | None:
     r"""
     Return a right factor of lower, positive order, or ``None`` if there is provably none.
 
@@ -151,7 +151,7 @@ def right_factor(operator: Any, **options: Any) -> Any:
         True
     """
     host, checked = _prepare(operator, options)
-    if len(host.numerators) == 1:
+    if host.order == 0:
         return None
     product = _refine(host, checked, _has_answer)
     if len(product.pieces) == 1:
@@ -159,7 +159,7 @@ def right_factor(operator: Any, **options: Any) -> Any:
     return host.build(host.result_field(product.inclusion), [product.pieces[-1].value()])[0]
 
 
-def is_irreducible(operator: Any, **options: Any) -> bool:
+def is_irreducible(operator: CallerOperator, **options: Any) -> bool:
     r"""
     Return whether the operator is irreducible; both answers are proved.
 
@@ -173,4 +173,4 @@ def is_irreducible(operator: Any, **options: Any) -> bool:
         (True, False)
     """
     host, checked = _prepare(operator, options)
-    return len(host.numerators) > 1 and len(_refine(host, checked, _has_answer).pieces) == 1
+    return host.order > 0 and len(_refine(host, checked, _has_answer).pieces) == 1

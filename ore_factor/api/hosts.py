@@ -2,10 +2,10 @@
 
 from __future__ import annotations
 
-import importlib
 import sys
 from collections.abc import Sequence
 from functools import cached_property
+from pkgutil import resolve_name
 from typing import Any
 
 from sage.rings.fraction_field import FractionField_generic
@@ -16,10 +16,13 @@ from sage.rings.polynomial.polynomial_ring_constructor import PolynomialRing
 from sage.rings.qqbar import AA
 
 from ore_factor.api.constants import read_coefficients
+from ore_factor.api.protocols import CallerField, CallerFunctions, CallerOperator, CallerRing
 from ore_factor.api.result_fields import ResultField
 from ore_factor.api.ring import OperatorRing
-from ore_factor.constants.interface import Field, FieldMap
+from ore_factor.constants.interface import FieldMap
+from ore_factor.generic.protocols import RationalFunction
 from ore_factor.operators.normal_form import Operator, RationalOperator
+from ore_factor.runtime.registry import HOSTS
 
 
 class Host:
@@ -28,7 +31,7 @@ class Host:
     #: Whether the ring's generator is `x d/dx`, rather than `d/dx`.
     is_euler = False
 
-    def __init__(self, operator: Any) -> None:
+    def __init__(self, operator: CallerOperator) -> None:
         self.operator, self.ring = operator, operator.parent()
         self._check_derivation()
         base = self.ring.base_ring()
@@ -41,31 +44,35 @@ class Host:
         self.names = (str(inner.variable_name()), str(self.ring.gen()))
         #: The coefficients of the powers of `d/dx`, in the caller's base ring.
         self.coefficients = self._read()
-        self.constants, self.numerators, self.denominator = read_coefficients(self.coefficients, base)
+        #: ``value`` is the same operator over our field.
+        self.constants, self.value = read_coefficients(self.coefficients, base)
+        #: It is -1 for zero.
+        self.order = len(self.value.numerators) - 1
 
     def _check_derivation(self) -> None:
         if isinstance(self.ring, OperatorRing):
             return
-        derivation, x = self.ring.twisting_derivation(), self.ring.base_ring().gen()
-        if derivation is None or self.ring.twisting_morphism() is not None or derivation(x) != 1:
+        ring: OrePolynomialRing = self.ring
+        derivation, x = ring.twisting_derivation(), ring.base_ring().gen()
+        if derivation is None or ring.twisting_morphism() is not None or derivation(x) != 1:
             raise TypeError(f"not a differential operator: {self.ring} is not twisted by d/d{x}")
 
-    def _read(self) -> list[Any]:
+    def _read(self) -> list[RationalFunction]:
         return self.operator.list()
 
-    def _written(self, coefficients: list[Any], functions: Any) -> list[Any]:
+    def _written(self, coefficients: list[RationalFunction], functions: CallerFunctions) -> list[RationalFunction]:
         """Turn the coefficients of the powers of `d/dx` into those of the ring's generator."""
         return coefficients
 
-    def _element(self, ring: Any, coefficients: list[Any]) -> Any:
+    def _element(self, ring: CallerRing, coefficients: list[RationalFunction]) -> CallerOperator:
         return ring(coefficients)
 
     @cached_property
     def normal_form(self) -> Operator:
         """The operator as the algorithms see it."""
-        if not self.numerators:
+        if self.order < 0:
             raise ValueError("the operator is zero")
-        return Operator(self.numerators)
+        return Operator(self.value.numerators)
 
     def extends(self, extend: bool) -> bool:
         """Return the ``extend`` option as the algorithms need it: their field is smaller than ``QQbar``."""
@@ -73,7 +80,7 @@ class Host:
             raise NotImplementedError("extend=False needs QQ or a number field, not the real algebraic numbers")
         return bool(extend) or self.constants.is_closed
 
-    def _ring_over(self, base: Any) -> Any:
+    def _ring_over(self, base: CallerFunctions) -> CallerRing:
         if isinstance(self.ring, OperatorRing):
             return self.ring.over(base.base_ring())
         return OrePolynomialRing(base, base.derivation(), self.names[1])
@@ -82,18 +89,19 @@ class Host:
         """Return the field for results over the target of ``inclusion``; by default, the caller's."""
         return ResultField.of(self.constants, inclusion or FieldMap.identity(self.constants.field), self.names)
 
-    def polynomial_ring(self, field: Field) -> Any:
+    def polynomial_ring(self, field: CallerField) -> Any:
         """Return the polynomials over ``field`` in the caller's variable."""
         return PolynomialRing(field, self.names[0])
 
-    def build(self, result: ResultField, operators: Sequence[RationalOperator]) -> list[Any]:
+    def build(self, result: ResultField, operators: Sequence[RationalOperator]) -> list[CallerOperator]:
         """Return operators in the caller's ring if it holds them all, else in the least one of its kind that does."""
         ring, base = self.polynomial_ring(result.field), self.ring.base_ring()
-        functions, lists = ring.fraction_field(), []
+        functions = ring.fraction_field()
+        lists: list[list[RationalFunction]] = []
         for operator in operators:
             numerators, denominator = operator.numerators, operator.denominator
             if denominator.degree() == 0:
-                lists.append([result.polynomial(f * (1 / denominator[0]), ring) for f in numerators])
+                lists.append([functions(result.polynomial(f * (1 / denominator[0]), ring)) for f in numerators])
             else:
                 below = result.polynomial(denominator, ring)
                 lists.append([functions(result.polynomial(f, ring), below) for f in numerators])
@@ -111,7 +119,7 @@ class Host:
         return [self._element(target, [functions(c) for c in values]) for values in lists]
 
 
-def _into(base: Any, c: Any) -> Any:
+def _into(base: CallerFunctions, c: Any) -> RationalFunction:
     """Convert a rational function over a field into the fractions of the polynomials over its integers."""
     c = c.parent().fraction_field()(c)
     n, d = c.numerator(), c.denominator()
@@ -119,11 +127,13 @@ def _into(base: Any, c: Any) -> Any:
     return base(base.ring()(n * scale), base.ring()(d * scale))
 
 
-def host_of(operator: Any) -> Host:
+def host_of(operator: object) -> Host:
     """Read an operator, or raise an error that says why it is not one."""
     if isinstance(operator, OrePolynomial):
         return Host(operator)
-    # Whoever holds one of its operators has loaded ore_algebra, so there is no need to import it.
-    if isinstance(operator, getattr(sys.modules.get("ore_algebra.ore_operator"), "OreOperator", ())):
-        return importlib.import_module("ore_factor.bridge.host").OreAlgebraHost(operator)
+    for kind, host in HOSTS.items():
+        module, name = kind.split(":")
+        # Whoever holds such an operator has loaded its module, so there is no need to import it.
+        if isinstance(operator, getattr(sys.modules.get(module), name, ())):
+            return resolve_name(host)(operator)
     raise TypeError(f"expected a differential operator, not {type(operator).__name__}")

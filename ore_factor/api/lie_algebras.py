@@ -12,6 +12,7 @@ from sage.rings.polynomial.polynomial_ring_constructor import PolynomialRing
 from sage.structure.sage_object import SageObject
 
 from ore_factor.api.factoring import factor
+from ore_factor.api.protocols import CallerMatrix, CallerOperator
 from ore_factor.api.systems import DifferentialSystem, companion_system
 from ore_factor.errors import InconclusiveError
 from ore_factor.factoring.options import Options
@@ -19,6 +20,7 @@ from ore_factor.galois import analysis
 from ore_factor.galois.radicals import Radical
 from ore_factor.galois.reduction_matrix import ReducedForm, algebraic_determinant
 from ore_factor.galois.root_systems import type_of
+from ore_factor.generic.protocols import Matrix
 from ore_factor.released_paths import PublicName
 from ore_factor.runtime.deadlines import within
 from ore_factor.runtime.progress import verbosity
@@ -89,7 +91,7 @@ class LieAlgebra(SageObject):
             "+".join([f"{letter}{rank}" for letter, rank in self._found.types] + ["T1"] * self._found.has_centre) or "0"
         )
 
-    def basis(self) -> list[Any]:
+    def basis(self) -> list[Matrix]:
         r"""
         Return constant matrices that span the algebra, and in whose span :meth:`reduced_form` lies.
 
@@ -106,7 +108,7 @@ class LieAlgebra(SageObject):
             [ 0 -1], [0 0], [1 0]
             ]
         """
-        result = self._system._outward()[0]
+        result = self._system._host.outward().result
         return [matrix(result.field, [[result(c) for c in row] for row in b.rows()]) for b in self._found.basis]
 
     def decomposition(self) -> list[int]:
@@ -164,19 +166,19 @@ class LieAlgebra(SageObject):
         names = [f"{letter}{i + 1}" for i in range(count)]
         return PolynomialRing(functions, count, names, implementation="generic") if count else functions
 
-    def _export(self, rows: Sequence[Sequence[Radical]]) -> Any:
-        convert, count = self._system._outward()[1], len(self._reduced.scalar.tower.levels)
+    def _export(self, rows: Sequence[Sequence[Radical]]) -> CallerMatrix:
+        export, count = self._system._host.outward(), len(self._reduced.scalar.tower.levels)
 
-        def entry(f: Radical) -> Any:
+        def entry(f: Radical) -> object:
             terms = {
-                (*e, *[0] * (count - len(e))): convert(c.numerator()) / convert(c.denominator())
+                (*e, *[0] * (count - len(e))): export.fraction(c.numerator(), c.denominator())
                 for e, c in f.terms.items()
             }
             return self._ring(terms if count else terms.get((), 0))
 
         return matrix(self._ring, [[entry(f) for f in row] for row in rows])
 
-    def reduced_form(self) -> tuple[Any, Any]:
+    def reduced_form(self) -> tuple[CallerMatrix, CallerMatrix]:
         r"""
         Return matrices `(B, P)` with `PB = AP - P'`, where `B` is a combination of the :meth:`basis`.
 
@@ -197,7 +199,7 @@ class LieAlgebra(SageObject):
         """
         return self._export(self._reduced.matrix), self._export(self._reduced.gauge)
 
-    def radicals(self) -> list[tuple[Any, ...]]:
+    def radicals(self) -> list[tuple[object, ...]]:
         r"""
         Define the generators in :meth:`reduced_form`: return `(z, k, f, s)` for each, where `z^k = f` and `z' = s z`.
 
@@ -227,7 +229,7 @@ class LieAlgebra(SageObject):
             sage: (Dx^3 - 4*x*Dx - 2).lie_algebra().verify()
             True
         """
-        found, system = self._found, self._system._inner
+        found, system = self._found, self._system._host.inner
         basis, semisimple = found.basis, found.basis[: len(found.basis) - found.has_centre]
         with within(timeout, "verifying"):
             flat = [b.list() for b in basis]
@@ -249,7 +251,9 @@ class LieAlgebra(SageObject):
             return expected == (found.types, found.ideals)
 
 
-def lie_algebra(system: Any, *, timeout: float | None = None, verbose: bool = False) -> LieAlgebra:
+def lie_algebra(
+    system: DifferentialSystem | CallerOperator, *, timeout: float | None = None, verbose: bool = False
+) -> LieAlgebra:
     r"""
     Return the Lie algebra of the differential Galois group.
 
@@ -273,10 +277,9 @@ def lie_algebra(system: Any, *, timeout: float | None = None, verbose: bool = Fa
         Lie algebra of type A1 and dimension 3 (proved)
     """
     options = Options.of(timeout=timeout, verbose=verbose)
-    is_system = isinstance(system, DifferentialSystem)
-    given, system = system, system if is_system else companion_system(system)
+    given, system = system, system if isinstance(system, DifferentialSystem) else companion_system(system)
     with verbosity(options.verbose), within(options.timeout, "computing the Lie algebra"):
-        factors = system.factor(timeout=timeout)[0].blocks() if is_system else factor(given, timeout=timeout)
+        factors = system.factor(timeout=timeout)[0].blocks() if given is system else factor(given, timeout=timeout)
         if len(factors) > 1:
             error = NotImplementedError(
                 f"the Lie algebra is computed for irreducible input only, but this has {len(factors)} factors; "
@@ -284,4 +287,4 @@ def lie_algebra(system: Any, *, timeout: float | None = None, verbose: bool = Fa
             )
             error.factors = factors  # type: ignore[attr-defined]
             raise error
-        return LieAlgebra(system, analysis.analyse(system._inner))
+        return LieAlgebra(system, analysis.analyse(system._host.inner))

@@ -1,64 +1,48 @@
-"""Our ring of operators, with the public functions as methods."""
+"""
+Makes methods of the public functions.
+
+The functions return operators and systems, so those classes come first and cannot name them. Loading any part of
+:mod:`ore_factor.api` loads this module.
+"""
 
 from __future__ import annotations
 
-from typing import Any
-
-from sage.rings.qqbar import AA, QQbar
-from sage.rings.rational_field import QQ
-
 from ore_factor.api import factoring, lie_algebras, monodromy, pictures, solutions, systems
-from ore_factor.api.ring import OperatorElement, OperatorRing
-from ore_factor.constants.accepted import constant_field
-from ore_factor.released_paths import PublicName
+from ore_factor.api.operators import DifferentialOperator
+from ore_factor.api.systems import DifferentialSystem
+
+_OF_OPERATORS = (
+    factoring.factor,
+    factoring.right_factor,
+    factoring.is_irreducible,
+    factoring.factorization,
+    solutions.rational_solutions,
+    solutions.eigenring,
+    solutions.lclm_decomposition,
+    systems.companion_system,
+    lie_algebras.lie_algebra,
+    pictures.plot_singularities,
+    pictures.riemann_scheme,
+    monodromy.monodromy_matrices,
+)
 
 
-class DifferentialOperator(OperatorElement):
-    """An element of a ring made by :func:`DifferentialOperators`."""
-
-    factor = factoring.factor
-    right_factor = factoring.right_factor
-    is_irreducible = factoring.is_irreducible
-    factorization = factoring.factorization
-    rational_solutions = solutions.rational_solutions
-    eigenring = solutions.eigenring
-    lclm_decomposition = solutions.lclm_decomposition
-    companion_system = systems.companion_system
-    lie_algebra = lie_algebras.lie_algebra
-    plot_singularities = pictures.plot_singularities
-    riemann_scheme = pictures.riemann_scheme
-    monodromy_matrices = monodromy.monodromy_matrices
-
-
-class DifferentialOperatorRing(OperatorRing):
-    """A ring made by :func:`DifferentialOperators`."""
-
-    Element = DifferentialOperator
-
-    def __reduce__(self) -> tuple[object, ...]:
-        return PublicName("DifferentialOperatorRing"), self._arguments
-
-
-def DifferentialOperators(base: Any = QQ, var: str = "x") -> tuple[Any, Any, Any]:
+def lie_algebra(
+    self: DifferentialSystem, *, timeout: float | None = None, verbose: bool = False
+) -> lie_algebras.LieAlgebra:
     r"""
-    Return the ring of differential operators over `K(x)`, its variable and its derivation.
-
-    INPUT:
-
-    - ``base`` -- the field `K`: `\QQ` (default) or a number field
-
-    - ``var`` -- the name of the variable (default: ``"x"``); the derivation has a ``D`` in front
+    Return the Lie algebra of the differential Galois group; see :func:`~ore_factor.lie_algebra`.
 
     EXAMPLES::
 
-        sage: from ore_factor import DifferentialOperators
-        sage: Dops, t, Dt = DifferentialOperators(QQ, "t")
-        sage: Dt * t
-        t*Dt + 1
-        sage: Dops([1, 0, 1/t])
-        1/t*Dt^2 + 1
+        sage: from ore_factor import DifferentialSystem
+        sage: x = QQ["x"].gen()
+        sage: DifferentialSystem([[0, 1], [x, 0]]).lie_algebra()
+        Lie algebra of type A1 and dimension 3 (proved)
     """
-    if base is QQbar or base is AA:
-        raise NotImplementedError(f"Sage has no derivations over the {base}: use an embedded number field")
-    ring = DifferentialOperatorRing(constant_field(base), str(var), f"D{var}")
-    return ring, ring.base_ring().ring().gen(), ring.gen()
+    return lie_algebras.lie_algebra(self, timeout=timeout, verbose=verbose)
+
+
+for _function in _OF_OPERATORS:
+    setattr(DifferentialOperator, _function.__name__, _function)
+DifferentialSystem.lie_algebra = lie_algebra

@@ -4,19 +4,22 @@ from __future__ import annotations
 
 from collections.abc import Iterator, Sequence
 from contextlib import contextmanager
-from typing import Any
+from typing import cast, overload
 
 from sage.matrix.constructor import matrix
 from sage.rings.complex_arb import ComplexBallField
+from sage.rings.number_field.number_field_element import NumberFieldElement
 from sage.rings.qqbar import QQbar
 from sage.rings.rational_field import QQ
 from sage.structure.element import parent
 
 from ore_factor.api.hosts import Host, host_of
-from ore_factor.api.result_fields import algebraic_number, complex_embedding
+from ore_factor.api.protocols import CallerOperator
+from ore_factor.api.result_fields import algebraic_number, complex_embedding, sage_rational
 from ore_factor.balls.numbers import rational_roots, to_fmpq, to_sage, working_precision
 from ore_factor.constants.number_fields import RATIONALS
 from ore_factor.factoring.options import Options
+from ore_factor.generic.protocols import Element, Matrix
 from ore_factor.monodromy.engine import Engine
 from ore_factor.monodromy.engines import engine_class
 from ore_factor.monodromy.loops import Point, SingularPoint
@@ -24,12 +27,12 @@ from ore_factor.runtime.arguments import integer_option
 from ore_factor.runtime.progress import logger, verbosity
 
 
-def _from_point(z: Point) -> Any:
-    re, im = (QQ((int(x.p), int(x.q))) for x in z)
+def _from_point(z: Point) -> Element:
+    re, im = map(sage_rational, z)
     return re + im * QQbar.gen() if im else re
 
 
-def base_point(host: Host, base: Any) -> Point:
+def base_point(host: Host, base: object) -> Point:
     """Check a base point of the caller's."""
     try:
         if parent(base) in (float, complex) or (hasattr(base, "prec") and not parent(base).is_exact()):
@@ -38,9 +41,7 @@ def base_point(host: Host, base: Any) -> Point:
         re, im = QQ(value.real()), QQ(value.imag())
     except (TypeError, ValueError):
         raise TypeError(f"base must be an exact number with rational real and imaginary parts, not {base!r}") from None
-    generator = host.constants.complex_generator()
-    leading = [c if c.parent() is QQ else c.polynomial()(generator) for c in host.normal_form.coefficients[-1]]
-    if QQbar["x"](leading)(value) == 0:
+    if host.constants.to_complex(host.normal_form.coefficients[-1])(value) == 0:
         raise ValueError(f"base must be an ordinary point, but {base} is singular")
     return to_fmpq(re), to_fmpq(im)
 
@@ -50,7 +51,7 @@ class MonodromyMatrices(Sequence):
 
     def __init__(self, engine: Engine, precision: int) -> None:
         self._engine, self._precision = engine, precision
-        self._matrices: dict[SingularPoint, Any] = {}
+        self._matrices: dict[SingularPoint, Matrix] = {}
 
     def __len__(self) -> int:
         return len(self._engine.loops.points)
@@ -61,7 +62,11 @@ class MonodromyMatrices(Sequence):
             logger.info("monodromy at %d bits: %d of %d matrices done", self._precision, len(self._matrices), len(self))
             yield
 
-    def __getitem__(self, index: Any) -> Any:
+    @overload
+    def __getitem__(self, index: int) -> Matrix: ...
+    @overload
+    def __getitem__(self, index: slice) -> list[Matrix]: ...
+    def __getitem__(self, index: int | slice) -> Matrix | list[Matrix]:
         if isinstance(index, slice):
             wanted = [point for point in self._engine.loops.points[index] if point not in self._matrices]
             with self._reporting():
@@ -76,7 +81,7 @@ class MonodromyMatrices(Sequence):
             self._matrices[point] = result
         return self._matrices[point]
 
-    def __iter__(self) -> Iterator[Any]:
+    def __iter__(self) -> Iterator[Matrix]:
         start = 0
         while start < len(self):  # with threads, look further ahead the more is taken
             stop = start + (1 if self._engine.threads == 1 else max(1, 3 * start))
@@ -87,19 +92,19 @@ class MonodromyMatrices(Sequence):
         return f"Monodromy matrices around {self.points}, based at {self.base}"
 
     @property
-    def base(self) -> Any:
+    def base(self) -> Element:
         """The base point."""
         return _from_point(self._engine.loops.base)
 
     @property
-    def points(self) -> list[Any]:
+    def points(self) -> list[Element]:
         """The singular point of each matrix, as a rational or algebraic number."""
         return [self._exact(point) for point in self._engine.loops.points]
 
-    def _exact(self, point: SingularPoint) -> Any:
+    def _exact(self, point: SingularPoint) -> Element:
         f, embedding = point.place.polynomial, self._engine.embedding
-        if f.base_ring() is not QQ:
-            f = RATIONALS.polynomials(point.place.root[1].minpoly().list())
+        if self._engine.operator.field.degree > 1:
+            f = RATIONALS.polynomials(cast(NumberFieldElement, point.place.root[1]).minpoly().list())
         if f.degree() == 1:
             return -f[0]
         bits = 64
@@ -110,13 +115,18 @@ class MonodromyMatrices(Sequence):
                 return QQbar(algebraic_number(f, near[0]))
             bits *= 2
 
-    def loop(self, index: int) -> list[Any]:
+    def loop(self, index: int) -> list[Element]:
         """Return the vertices of the polygon along which a matrix is the analytic continuation."""
         return [_from_point(z) for z in self._engine.loops.polygon(self._engine.loops.points[index])]
 
 
 def monodromy_matrices(
-    operator: Any, base: Any = None, precision: int = 128, *, engine: str = "auto", threads: int | None = None
+    operator: CallerOperator,
+    base: object = None,
+    precision: int = 128,
+    *,
+    engine: str = "auto",
+    threads: int | None = None,
 ) -> MonodromyMatrices:
     r"""
     Return rigorous enclosures of the monodromy matrices, one for each finite singular point.

@@ -1,33 +1,22 @@
-"""Operators, systems and curves from text, for the caller."""
+"""Operators and systems from text, for the caller."""
 
 from __future__ import annotations
 
-from collections.abc import Mapping
-from typing import Any
-
-from sage.matrix.constructor import matrix
-from sage.rings.polynomial.polynomial_ring_constructor import PolynomialRing
-
-from ore_factor.api.methods import DifferentialOperators
+from ore_factor.api.operators import DifferentialOperator, DifferentialOperators
+from ore_factor.api.protocols import Values
 from ore_factor.api.systems import DifferentialSystem
+from ore_factor.api.texts import matrix_of_system, renamed
 from ore_factor.formats import reading
 
 
-def _rename(f: Any, functions: Any) -> Any:
-    ring = functions.ring()
-    if f.parent().is_field():
-        return functions(ring(f.numerator().list()), ring(f.denominator().list()))
-    return functions(ring(f.list()))
-
-
 def parse(
-    text: Any,
+    text: object,
     *,
-    values: Mapping[Any, Any] | None = None,
+    values: Values | None = None,
     products: str | None = None,
     variable: str | None = None,
     encoding: str | None = None,
-) -> Any:
+) -> DifferentialOperator:
     r"""
     Read an operator or a linear differential equation. The text is never run as code.
 
@@ -59,11 +48,11 @@ def parse(
     document = reading.Document(text, values, encoding)
     name, coefficients = reading.read_operator(document, None if variable is None else str(variable), products)
     ring = DifferentialOperators(document.field, name)[0]
-    return ring([_rename(c, ring.base_ring()) for c in coefficients])
+    return ring([renamed(c, ring.base_ring()) for c in coefficients])
 
 
 def parse_system(
-    text: Any, *, values: Mapping[Any, Any] | None = None, variable: str | None = None, encoding: str | None = None
+    text: object, *, values: Values | None = None, variable: str | None = None, encoding: str | None = None
 ) -> DifferentialSystem:
     r"""
     Read the matrix `A` of a system `Y' = AY`, as Mathematica, Maple or Sage write it.
@@ -77,14 +66,4 @@ def parse_system(
         [  0   1]
         [2/x   0]
     """
-    document = reading.Document(text, values, encoding)
-    name, rows = reading.read_matrix(document, None if variable is None else str(variable))
-    functions = PolynomialRing(document.field, name).fraction_field()
-    return DifferentialSystem(matrix(functions, [[_rename(f, functions) for f in row] for row in rows]))
-
-
-def polynomial_of_curve(text: Any, values: Mapping[Any, Any] | None = None, encoding: str | None = None) -> Any:
-    """Read a polynomial or an equation in two variables, which come in alphabetical order."""
-    document = reading.Document(text, values, encoding)
-    names, terms = reading.read_curve(document)
-    return PolynomialRing(document.field, names)(terms)
+    return DifferentialSystem(matrix_of_system(text, values, variable, encoding))

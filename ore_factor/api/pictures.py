@@ -3,13 +3,14 @@
 from __future__ import annotations
 
 from itertools import zip_longest
-from typing import Any
 
 from sage.misc.table import table
 from sage.rings.infinity import Infinity
+from sage.structure.sage_object import SageObject
 
 from ore_factor.api.hosts import host_of
 from ore_factor.api.monodromy import base_point
+from ore_factor.api.protocols import CallerOperator
 from ore_factor.api.result_fields import complex_embedding
 from ore_factor.api.ring import OperatorRing
 from ore_factor.monodromy.loops import Loops, Point
@@ -36,7 +37,7 @@ def _xy(z: Point) -> tuple[float, float]:
     return float(z[0]), float(z[1])
 
 
-def plot_singularities(operator: Any, base: Any = None, *, loops: bool = True) -> Any:
+def plot_singularities(operator: CallerOperator, base: object = None, *, loops: bool = True) -> SageObject:
     r"""
     Return a picture of the finite singular points, and of the loops of :func:`monodromy_matrices` with their indices.
 
@@ -87,7 +88,7 @@ def plot_singularities(operator: Any, base: Any = None, *, loops: bool = True) -
     return picture
 
 
-def riemann_scheme(operator: Any) -> Any:
+def riemann_scheme(operator: CallerOperator) -> table:
     r"""
     Return a table with the exponents under each singular point, and under infinity.
 

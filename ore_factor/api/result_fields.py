@@ -5,31 +5,41 @@ from __future__ import annotations
 from collections.abc import Sequence
 from dataclasses import dataclass
 from itertools import count
-from typing import Any
+from typing import cast
 
+from flint import acb, fmpq
 from sage.rings.complex_interval_field import ComplexIntervalField
 from sage.rings.number_field.number_field import NumberField
+from sage.rings.polynomial.polynomial_element import Polynomial as SagePolynomial
 from sage.rings.polynomial.polynomial_ring_constructor import PolynomialRing
 from sage.rings.qqbar import AA, QQbar
 from sage.rings.rational_field import QQ
 from sage.rings.real_lazy import CLF
 from sage.rings.real_mpfi import RealIntervalField
 
-from ore_factor.api.constants import Constants
+from ore_factor.api.constants import Constants, to_caller
+from ore_factor.api.protocols import CallerField
 from ore_factor.balls.numbers import ComplexEmbedding, dyadic, working_precision
+from ore_factor.constants.fields import field_of
 from ore_factor.constants.interface import FieldMap
-from ore_factor.generic.protocols import Element, Polynomial
+from ore_factor.generic import protocols
+from ore_factor.generic.protocols import Element, Polynomial, Rational
 
 #: Sage factors the discriminant of an embedded quadratic field. Past this size that may never end.
 _QUADRATIC_BITS = 160
 
 
-def algebraic_number(polynomial: Polynomial, ball: Any) -> Any:
+def sage_rational(q: fmpq) -> Rational:
+    """Convert a rational number of FLINT."""
+    return QQ((int(q.p), int(q.q)))
+
+
+def algebraic_number(polynomial: Polynomial, ball: acb) -> Element:
     """Return the only root of a rational polynomial in a ball, in ``AA`` if the ball is real, else in ``QQbar``."""
     bits = 64 + max(x.mid().bits() for x in (ball.real, ball.imag))
     reals = RealIntervalField(bits)
     ends = [[dyadic(x) - dyadic(x.rad()), dyadic(x) + dyadic(x.rad())] for x in (ball.real, ball.imag)]
-    re, im = (reals(*(QQ((int(q.p), int(q.q))) for q in pair)) for pair in ends)
+    re, im = (reals(*map(sage_rational, pair)) for pair in ends)
     if ball.imag.is_zero():
         return AA.polynomial_root(polynomial, re)
     return QQbar.polynomial_root(polynomial, ComplexIntervalField(bits)(re, im))
@@ -37,31 +47,23 @@ def algebraic_number(polynomial: Polynomial, ball: Any) -> Any:
 
 def complex_embedding(constants: Constants) -> ComplexEmbedding:
     """Return the embedding of our field that agrees with the caller's."""
-    generator = constants.complex_generator()
-    if generator is None:
-        raise ValueError(f"{constants.external} has no complex embedding: give it one with embedding=...")
-    return ComplexEmbedding.of(constants.field, generator)
+    return ComplexEmbedding.of(constants.field, constants.embedded_generator())
 
 
 @dataclass(frozen=True)
 class ResultField:
     """A ``field`` into which the caller's constants coerce, and in it the image of the generator of ours."""
 
-    field: Any
+    field: CallerField
     generator: Element
 
     def __call__(self, c: Element) -> Element:
         """Convert a number of our field."""
-        if c.parent() is QQ:
-            return self.field(c)
-        if self.field is not QQbar and self.field is not AA and self.generator == self.field.gen():
-            if self.field.is_absolute():
-                return self.field(c.list())
-        return self.field(c.polynomial()(self.generator))
+        return self.field(to_caller(c, self.generator))
 
-    def polynomial(self, f: Polynomial, ring: Any) -> Polynomial:
+    def polynomial(self, f: Polynomial, ring: protocols.PolynomialRing) -> Polynomial:
         """Convert a polynomial over our field into ``ring``."""
-        return f if f.parent() is ring and self.field is QQ else ring([self(c) for c in f.list()])
+        return f if f.parent() is ring and field_of(f.base_ring()).degree == 1 else ring([self(c) for c in f.list()])
 
     @staticmethod
     def of(constants: Constants, inclusion: FieldMap, taken: Sequence[str]) -> ResultField:
@@ -71,7 +73,7 @@ class ResultField:
         It is an embedded absolute field, real if possible. If the caller's field is not embedded, it is a
         relative extension of that.
         """
-        external, target = constants.external, inclusion.target.parent
+        external, target = constants.external, inclusion.target
         if inclusion.is_identity:
             return ResultField(external, constants.generator)
         taken = [*taken, *(() if external in (QQ, QQbar, AA) else external.variable_names())]
@@ -80,19 +82,22 @@ class ResultField:
             with working_precision(64):
                 balls = [e.generator() for e in complex_embedding(constants).extensions(inclusion)]
             ball = max(balls, key=lambda z: (z.imag.is_zero(), dyadic(z.imag) > 0, dyadic(z.real)))
-            value = algebraic_number(target.polynomial(), ball)
+            value = algebraic_number(target.modulus, ball)
             if constants.is_closed:
                 return ResultField(external if value.parent() is AA else QQbar, value)
-            if target.degree() > 2 or target.polynomial().discriminant().height().nbits() <= _QUADRATIC_BITS:
+            if (
+                target.degree > 2
+                or cast(SagePolynomial, target.modulus).discriminant().height().nbits() <= _QUADRATIC_BITS
+            ):
                 # Sage finds a coercion only between embeddings of one kind, and its own fields have lazy ones.
                 for embedding in (value, CLF(value)):
-                    field = NumberField(target.polynomial(), name, embedding=embedding, check=False)
+                    field = NumberField(target.modulus, name, embedding=embedding, check=False)
                     result = ResultField(field, field.gen())
                     if external is QQ or (
                         field.has_coerce_map_from(external) and field(constants.generator) == result(inclusion.image)
                     ):
                         return result
         own = ResultField(external, constants.generator)
-        lower = inclusion.coordinates_on(target.gen())(-(target.gen() ** inclusion.degree))
+        lower = inclusion.coordinates_on(target.generator)(-(target.generator**inclusion.degree))
         field = external.extension(PolynomialRing(external, "x")([*map(own, lower), 1]), name)
         return ResultField(field, field.gen())

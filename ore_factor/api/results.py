@@ -11,6 +11,7 @@ from sage.structure.sage_object import SageObject
 
 from ore_factor.api import storage
 from ore_factor.api.hosts import Host, host_of
+from ore_factor.api.protocols import CallerField, CallerOperator
 from ore_factor.certificates.checker import check
 from ore_factor.generic import arithmetic
 from ore_factor.released_paths import PublicName
@@ -54,7 +55,13 @@ class Factorization(SageObject):
         \left(\partial_{x}^{2} - x\right) \left(x \partial_{x} - 1\right)
     """
 
-    def __init__(self, operator: Any, factors: Sequence[Any], certificates: Sequence[Any], absolute: bool) -> None:
+    def __init__(
+        self,
+        operator: CallerOperator,
+        factors: Sequence[CallerOperator],
+        certificates: Sequence[dict[str, Any]],
+        absolute: bool,
+    ) -> None:
         self.operator, self.factors, self.certificates = operator, list(factors), list(certificates)
         self.absolute = absolute
 
@@ -62,7 +69,7 @@ class Factorization(SageObject):
         return PublicName("Factorization"), (self.operator, self.factors, self.certificates, self.absolute)
 
     @property
-    def field(self) -> Any:
+    def field(self) -> CallerField:
         """The constants of the factors."""
         return host_of(self.factors[0]).constants.external
 
@@ -101,9 +108,7 @@ class Factorization(SageObject):
             ...
             ValueError: the result has format version 9; this ore_factor reads version 1
         """
-        from ore_factor.api.methods import DifferentialOperators
-
-        return Factorization(*storage.from_data(json.loads(text), lambda *names: DifferentialOperators(*names)[0]))
+        return Factorization(*storage.from_data(json.loads(text)))
 
     def verify(self, timeout: float | None = None) -> bool:
         r"""

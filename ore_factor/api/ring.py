@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+from collections.abc import Callable
 from typing import Any
 
 from sage.misc.latex import latex
@@ -11,14 +12,14 @@ from sage.rings.polynomial.ore_polynomial_element import OrePolynomial, OrePolyn
 from sage.rings.polynomial.ore_polynomial_ring import OrePolynomialRing
 from sage.rings.polynomial.polynomial_ring_constructor import PolynomialRing
 from sage.rings.qqbar import QQbar
-from sage.rings.rational_field import QQ
 from sage.structure.dynamic_class import DynamicMetaclass
 from sage.structure.element import Expression, parent
 
-from ore_factor.api.constants import Constants, read_coefficients
+from ore_factor.api.constants import Constants, read_coefficients, to_caller
 from ore_factor.generic import arithmetic
+from ore_factor.generic.arithmetic import Coefficients
 from ore_factor.generic.polynomials import total
-from ore_factor.generic.protocols import Polynomial
+from ore_factor.generic.protocols import Element, Parent, Polynomial
 from ore_factor.operators.normal_form import Operator
 
 
@@ -50,7 +51,7 @@ class OperatorElement(OrePolynomial_generic_dense):
         x \partial_{x}^{2} + \partial_{x}
     """
 
-    def order(self) -> Any:
+    def order(self) -> Integer:
         r"""
         Return the highest power of the derivation, or -1 for zero.
 
@@ -82,11 +83,11 @@ class OperatorElement(OrePolynomial_generic_dense):
             total, f = total + plain * f, f.derivative()
         return total
 
-    def _mul_(self, other: Any) -> Any:
+    def _mul_(self, other: OperatorElement) -> OperatorElement:
         # Sage's product swallows an interrupt, and goes on with wrong coefficients.
         return self.parent()(arithmetic.multiply(self.list(), other.list()))
 
-    def __truediv__(self, other: Any) -> Any:
+    def __truediv__(self, other: object) -> OperatorElement:
         """Multiply on the right by the inverse of a rational function."""
         divisor = self.parent()(other)
         if divisor.degree() > 0:
@@ -109,12 +110,14 @@ class OperatorElement(OrePolynomial_generic_dense):
     def _normal_form(self) -> tuple[Constants, Operator]:
         if not self:
             raise ValueError("the zero operator has no local data")
-        constants, numerators, _ = read_coefficients(self.list(), self.base_ring())
-        return constants, Operator(numerators)
+        constants, value = read_coefficients(self.list(), self.base_ring())
+        return constants, Operator(value.numerators)
 
-    def _fold(self, others: tuple[Any, ...], function: Any) -> Any:
-        ring = total(0 * other for other in (self, *others)).parent()
-        result = None
+    def _fold(
+        self, others: tuple[OperatorElement, ...], function: Callable[[Coefficients, Coefficients], Coefficients]
+    ) -> OperatorElement:
+        ring = parent(total(0 * other for other in (self, *others)))
+        result: Coefficients | None = None
         for operator in (self, *others):
             coefficients = ring(operator).list()
             common = ring.base_ring().ring().one()
@@ -124,7 +127,7 @@ class OperatorElement(OrePolynomial_generic_dense):
             result = numerators if result is None else function(result, numerators)
         return ring(result).monic() if result else ring.zero()
 
-    def monic(self) -> Any:
+    def monic(self) -> OperatorElement:
         r"""
         Divide on the left by the leading coefficient.
 
@@ -139,7 +142,7 @@ class OperatorElement(OrePolynomial_generic_dense):
             raise ValueError("the zero operator has no monic multiple")
         return self.parent()([c / self.leading_coefficient() for c in self.list()])
 
-    def adjoint(self) -> Any:
+    def adjoint(self) -> OperatorElement:
         r"""
         Return the image by the anti-automorphism that sends `\partial` to `-\partial`.
 
@@ -152,7 +155,7 @@ class OperatorElement(OrePolynomial_generic_dense):
         """
         return self.parent()(arithmetic.adjoint(self.list()))
 
-    def lclm(self, *others: Any) -> Any:
+    def lclm(self, *others: OperatorElement) -> OperatorElement:
         r"""
         Return the monic least common left multiple, whose solutions are the sums of solutions.
 
@@ -165,7 +168,7 @@ class OperatorElement(OrePolynomial_generic_dense):
         """
         return self._fold(others, arithmetic.lclm)
 
-    def gcrd(self, *others: Any) -> Any:
+    def gcrd(self, *others: OperatorElement) -> OperatorElement:
         r"""
         Return the monic greatest common right divisor, whose solutions are the common solutions.
 
@@ -191,7 +194,7 @@ class OperatorElement(OrePolynomial_generic_dense):
         """
         return self._normal_form()[1].is_fuchsian
 
-    def singular_points(self) -> list[Any]:
+    def singular_points(self) -> list[Element]:
         r"""
         Return the finite poles of the monic operator, as rational or algebraic numbers, sorted.
 
@@ -224,7 +227,7 @@ class OperatorElement(OrePolynomial_generic_dense):
                 return constants, total(constants.to_complex(f) * point**i for i, f in components).monic()
         return constants, operator.place(x - operator.ordinary_point).indicial
 
-    def indicial_polynomial(self, point: Any) -> Any:
+    def indicial_polynomial(self, point: object) -> Polynomial:
         r"""
         Return the monic polynomial whose roots are the :meth:`exponents` at ``point``.
 
@@ -238,10 +241,10 @@ class OperatorElement(OrePolynomial_generic_dense):
         constants, f = self._indicial(point)
         if f.base_ring() is QQbar:
             return PolynomialRing(QQbar, "s")(f.list())
-        values = [c if c.parent() is QQ else c.polynomial()(constants.generator) for c in f.list()]
+        values = [to_caller(c, constants.generator) for c in f.list()]
         return PolynomialRing(constants.external, "s")(values)
 
-    def exponents(self, point: Any = None) -> list[Any]:
+    def exponents(self, point: object = None) -> list[Element]:
         r"""
         Return the local exponents, sorted and with multiplicity.
 
@@ -272,7 +275,7 @@ class OperatorRing(OrePolynomialRing):
 
     Element = OperatorElement
 
-    def __init__(self, constants: Any, variable: str, derivation: str) -> None:
+    def __init__(self, constants: Parent, variable: str, derivation: str) -> None:
         self._arguments = (constants, variable, derivation)
         functions = PolynomialRing(constants, variable).fraction_field()
         super().__init__(functions, None, functions.derivation(), derivation, False)
@@ -283,18 +286,18 @@ class OperatorRing(OrePolynomialRing):
     def __reduce__(self) -> tuple[object, ...]:
         return self._class(), self._arguments
 
-    def constants(self) -> Any:
+    def constants(self) -> Parent:
         """Return the field of constants."""
         return self._arguments[0]
 
-    def over(self, constants: Any) -> OperatorRing:
+    def over(self, constants: Parent) -> OperatorRing:
         """Return the same ring over other constants."""
         return self._class()(constants, *self._arguments[1:])
 
     def _repr_(self) -> str:
         return f"Differential operators in {self._arguments[2]} over {self.base_ring()}"
 
-    def _element_constructor_(self, a: Any = None, *args: Any, **kwds: Any) -> Any:
+    def _element_constructor_(self, a: Any = None, *args: Any, **kwds: Any) -> OperatorElement:
         if isinstance(a, (OrePolynomial, tuple)):
             a = list(a) if isinstance(a, tuple) else a.list()
         for c in a if isinstance(a, list) else [a]:

@@ -2,17 +2,17 @@
 
 from __future__ import annotations
 
-from typing import Any
-
 from ore_factor.api.hosts import host_of
+from ore_factor.api.protocols import CallerOperator
 from ore_factor.factoring.decomposition import decompose, eigenring_of
 from ore_factor.factoring.options import Options
+from ore_factor.generic.protocols import RationalFunction
 from ore_factor.operators.normal_form import RationalOperator
 from ore_factor.runtime.deadlines import within
 from ore_factor.solvers import rational_solutions as solver
 
 
-def rational_solutions(operator: Any, *, timeout: float | None = None) -> list[Any]:
+def rational_solutions(operator: CallerOperator, *, timeout: float | None = None) -> list[RationalFunction]:
     r"""
     Return a basis of all the solutions that are rational functions, by rising degree.
 
@@ -37,7 +37,7 @@ def rational_solutions(operator: Any, *, timeout: float | None = None) -> list[A
     return [field.polynomial(f.numerator(), ring) / field.polynomial(f.denominator(), ring) for f in solutions]
 
 
-def eigenring(operator: Any, *, timeout: float | None = None) -> list[Any]:
+def eigenring(operator: CallerOperator, *, timeout: float | None = None) -> list[CallerOperator]:
     r"""
     Return a basis, starting with 1, of the operators `R` of lower order such that `L R` is a left multiple of `L`.
 
@@ -64,7 +64,9 @@ def eigenring(operator: Any, *, timeout: float | None = None) -> list[Any]:
     return host.build(host.result_field(), basis)
 
 
-def lclm_decomposition(operator: Any, *, extend: bool = True, timeout: float | None = None) -> list[Any]:
+def lclm_decomposition(
+    operator: CallerOperator, *, extend: bool = True, timeout: float | None = None
+) -> list[CallerOperator]:
     r"""
     Return indecomposable operators whose least common left multiple is ``operator``, and whose orders add up.
 

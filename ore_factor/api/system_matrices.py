@@ -10,7 +10,9 @@ from sage.rings.polynomial.polynomial_element import Polynomial as SagePolynomia
 from sage.rings.polynomial.polynomial_ring_constructor import PolynomialRing
 from sage.structure.element import Matrix
 
+from ore_factor.api.protocols import CallerMatrix
 from ore_factor.constants.accepted import constant_field
+from ore_factor.generic import protocols
 from ore_factor.generic.protocols import Polynomial
 from ore_factor.systems import polynomial_matrices as matrices
 from ore_factor.systems.polynomial_matrices import Rows
@@ -29,7 +31,7 @@ def polynomial_ring_of(base: Any, monomial: bool) -> Any:
     return PolynomialRing(constant_field(below), inner.variable_name())
 
 
-def square_matrix(value: Any, name: str) -> Any:
+def square_matrix(value: object, name: str) -> CallerMatrix:
     """Return ``value`` as a matrix; errors call it ``name``."""
     if not isinstance(value, (Matrix, list, tuple)):
         raise TypeError(f"{name} must be a matrix or a list of rows, not {type(value).__name__}")
@@ -39,13 +41,13 @@ def square_matrix(value: Any, name: str) -> Any:
     return result
 
 
-def to_fraction(value: Any, ring: Any) -> tuple[Rows, Polynomial]:
+def to_fraction(value: CallerMatrix, ring: protocols.PolynomialRing) -> tuple[Rows, Polynomial]:
     """Return numerators and a common denominator in ``ring``."""
     functions = ring.fraction_field()
     return matrices.of_functions([[functions(f) for f in row] for row in value.rows()], ring)
 
 
-def to_matrix(rows: Rows, denominator: Polynomial) -> Any:
+def to_matrix(rows: Rows, denominator: Polynomial) -> CallerMatrix:
     """Return a Sage matrix of rational functions."""
     functions = denominator.parent().fraction_field()
     return matrix(functions, matrices.apply(lambda f: functions(f, denominator) if f else 0, rows))

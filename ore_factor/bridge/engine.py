@@ -19,13 +19,16 @@ from sage.rings.complex_arb import ComplexBallField
 from sage.rings.number_field.number_field import NumberField, QuadraticField
 from sage.rings.polynomial.polynomial_ring_constructor import PolynomialRing
 from sage.rings.rational_field import QQ
-from sage.rings.real_arb import RealBallField
+from sage.rings.real_arb import RealBall, RealBallField
+from sage.structure.element import Matrix as SageMatrix
 
-from ore_factor.api.result_fields import algebraic_number
+from ore_factor.api.constants import to_caller
+from ore_factor.api.result_fields import algebraic_number, sage_rational
 from ore_factor.balls.numbers import ComplexEmbedding, identity, solve, to_fmpq, working_precision
 from ore_factor.bridge.loading import diagnosis, load
 from ore_factor.constants.number_fields import RATIONALS
 from ore_factor.errors import PrecisionError
+from ore_factor.generic.protocols import Element
 from ore_factor.monodromy.engine import Engine
 from ore_factor.monodromy.loops import Point, SingularPoint
 from ore_factor.operators.normal_form import Operator
@@ -40,19 +43,19 @@ _BOUND_BITS = (53, 212, 848)
 _CLUSTER_BITS = 20
 
 
-def _exact(z: Point) -> Any:
-    re, im = (QQ((int(x.p), int(x.q))) for x in z)
+def _exact(z: Point) -> Element:
+    re, im = map(sage_rational, z)
     return QuadraticField(-1, "i")([re, im]) if im else re
 
 
-def _real_ball(x: Any) -> arb:
+def _real_ball(x: RealBall) -> arb:
     if not x.is_finite():
         raise PrecisionError
     parts = (value.sign_mantissa_exponent() for value in (x.mid(), x.rad()))
     return arb(*((int(sign * mantissa), int(exponent)) if mantissa else 0 for sign, mantissa, exponent in parts))
 
 
-def _balls(matrix: Any) -> acb_mat:
+def _balls(matrix: SageMatrix) -> acb_mat:
     """Convert a Sage matrix of real or complex balls."""
     entries = [acb(_real_ball(z.real()), _real_ball(z.imag())) for z in matrix.list()]
     return acb_mat(int(matrix.nrows()), int(matrix.ncols()), entries)
@@ -105,15 +108,13 @@ class OreAlgebraEngine(Engine):
     @cached_property
     def _theirs(self) -> Any:
         """The operator in ore_algebra, over a field that has our embedding."""
-        field = self.operator.field.parent
-        if field is not QQ:
+        ours, field = self.operator.field, QQ
+        if ours.degree > 1:
             with working_precision(64):
-                root = algebraic_number(field.polynomial(), self.embedding.generator())
-            field = NumberField(field.polynomial(), "a", embedding=root, check=False)
+                root = algebraic_number(ours.modulus, self.embedding.generator())
+            field = NumberField(ours.modulus, "a", embedding=root, check=False)
         ring = PolynomialRing(field, "x")
-        coefficients = [
-            ring([c if field is QQ else field(c.list()) for c in f.list()]) for f in self.operator.coefficients
-        ]
+        coefficients = [ring([to_caller(c, field.gen()) for c in f.list()]) for f in self.operator.coefficients]
         operator = load("ore_algebra").OreAlgebra(ring, "Dx")(coefficients)
         return load("analytic.differential_operator").DifferentialOperator(operator)
 

@@ -3,17 +3,20 @@
 from __future__ import annotations
 
 from contextlib import suppress
-from typing import Any
 
 from ore_algebra import OreAlgebra
+from ore_algebra.ore_algebra import OreAlgebra_generic
+from ore_algebra.ore_operator import OreOperator
 
 from ore_factor.api.hosts import Host
+from ore_factor.api.protocols import CallerFunctions, CallerOperator, CallerRing
 from ore_factor.generic import arithmetic
+from ore_factor.generic.protocols import RationalFunction
 
 
-def _from_euler(coefficients: list[Any], x: Any) -> list[Any]:
+def _from_euler(coefficients: list[RationalFunction], x: RationalFunction) -> list[RationalFunction]:
     """Rewrite a polynomial in `x d/dx` as one in `d/dx`."""
-    result: list[Any] = []
+    result: list[RationalFunction] = []
     power = [x**0]
     for c in coefficients:
         result = arithmetic.add(result, [c * p for p in power])
@@ -21,9 +24,9 @@ def _from_euler(coefficients: list[Any], x: Any) -> list[Any]:
     return result
 
 
-def _to_euler(coefficients: list[Any], x: Any) -> list[Any]:
+def _to_euler(coefficients: list[RationalFunction], x: RationalFunction) -> list[RationalFunction]:
     r"""Rewrite a polynomial in `d/dx` as one in `\theta = x d/dx`, by `x^k (d/dx)^k = \theta \cdots (\theta-k+1)`."""
-    result: list[Any] = []
+    result: list[RationalFunction] = []
     falling = [1]
     for k, c in enumerate(coefficients):
         result = arithmetic.add(result, [c / x**k * n for n in falling])
@@ -34,6 +37,9 @@ def _to_euler(coefficients: list[Any], x: Any) -> list[Any]:
 class OreAlgebraHost(Host):
     """A caller's operator in an algebra of ore_algebra."""
 
+    ring: OreAlgebra_generic
+    operator: OreOperator
+
     def _check_derivation(self) -> None:
         if self.ring.ngens() != 1:
             raise TypeError(f"not an ordinary differential operator: {self.ring} has several generators")
@@ -41,16 +47,16 @@ class OreAlgebraHost(Host):
             raise TypeError(f"not a differential operator: the generator of {self.ring} is not d/dx or x*d/dx")
         self.is_euler = self.ring.is_D() is False
 
-    def _read(self) -> list[Any]:
+    def _read(self) -> list[RationalFunction]:
         coefficients = self.operator.list()
         return _from_euler(coefficients, self.ring.base_ring().gen()) if self.is_euler else coefficients
 
-    def _written(self, coefficients: list[Any], functions: Any) -> list[Any]:
+    def _written(self, coefficients: list[RationalFunction], functions: CallerFunctions) -> list[RationalFunction]:
         return _to_euler([functions(c) for c in coefficients], functions.gen()) if self.is_euler else coefficients
 
-    def _ring_over(self, base: Any) -> Any:
+    def _ring_over(self, base: CallerFunctions) -> CallerRing:
         x = base.gen()
-        generator: tuple[Any, ...] = (self.names[1], {}, {x: x if self.is_euler else base.one()})
+        generator: tuple[object, ...] = (self.names[1], {}, {x: x if self.is_euler else base.one()})
         # Its check refuses QQbar, over which the arithmetic works all the same.
         ring = OreAlgebra(base, generator, check_base_ring=False, element_class=self.ring._operator_class)
         if base.has_coerce_map_from(self.ring.base_ring()) and not self.ring.delta() == ring.delta():
@@ -60,7 +66,7 @@ class OreAlgebraHost(Host):
                 ring.register_coercion(self.ring)
         return ring
 
-    def _element(self, ring: Any, coefficients: list[Any]) -> Any:
+    def _element(self, ring: CallerRing, coefficients: list[RationalFunction]) -> CallerOperator:
         if getattr(self.operator, "_wraps_results", False):
             return type(self.operator)(ring, coefficients)
         return ring(coefficients)

@@ -12,7 +12,7 @@ from pathlib import Path
 from typing import Any
 
 import ore_factor
-from ore_factor.api.parsing import polynomial_of_curve
+from ore_factor.api.texts import polynomial_of_curve
 from ore_factor.batch.files import read_lines, run_file
 from ore_factor.batch.many import job_template, process_count
 from ore_factor.batch.runners import run_jobs

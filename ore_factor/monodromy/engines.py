@@ -2,10 +2,11 @@
 
 from __future__ import annotations
 
-import importlib
+from pkgutil import resolve_name
 
 from ore_factor.monodromy.builtin import BuiltinEngine
 from ore_factor.monodromy.engine import Engine
+from ore_factor.runtime.registry import ENGINES
 
 
 def engine_class(name: str) -> type[Engine]:
@@ -14,6 +15,4 @@ def engine_class(name: str) -> type[Engine]:
 
     ``"auto"`` is ours, which measures faster (see ``docs/ore_algebra.rst``). It never imports ore_algebra.
     """
-    if name == "ore_algebra":
-        return importlib.import_module("ore_factor.bridge.engine").working_engine()
-    return BuiltinEngine
+    return resolve_name(ENGINES[name])() if name in ENGINES else BuiltinEngine

@@ -8,6 +8,7 @@ PYTHON ?= python3
 PYTEST_ARGS ?=
 DOCTEST_ARGS ?=
 INSTALLS ?=
+JOBS ?= 2
 
 ifeq ($(strip $(SAGE)),)
 PY := .venv/bin/python
@@ -29,12 +30,12 @@ endif
 help:
 	@echo "make run       factor some operators (examples/demo.py)"
 	@echo "make test      make pytest, then make doctest"
-	@echo "make pytest    the tests in tests/; PYTEST_ARGS='-k NAME' selects some"
+	@echo "make pytest    the tests in tests/; PYTEST_ARGS='-k NAME' selects some, JOBS=0 uses one process"
 	@echo "make doctest   the Sage doctests; DOCTEST_ARGS='FILE ...' selects some"
 	@echo "make test-install  each way to install, in a temporary folder; INSTALLS='wheel sdist' selects some"
 	@echo "make benchmark  time us beside our peers; BENCHMARK_ARGS=--help lists the options"
 	@echo "make docs      the manual, in build/html"
-	@echo "make lint      ruff and mypy"
+	@echo "make lint      ruff, mypy and the order of the layers"
 	@echo "make build     compile the kernels in place"
 	@echo "make venv      create .venv, with the passagemath wheels and this checkout"
 	@echo "make clean     remove build products and caches"
@@ -57,7 +58,7 @@ docs-deps:
 	$(PY) -m sage_package.requirements sphinx
 
 lint-deps:
-	$(PY) -m sage_package.requirements ruff mypy
+	$(PY) -m sage_package.requirements ruff mypy import-linter
 
 build: $(RUN_SETUP)
 	$(PY) setup.py --quiet build_ext --inplace
@@ -68,7 +69,7 @@ run: build
 test: pytest doctest
 
 pytest: build $(TEST_SETUP)
-	$(PY) -m pytest $(PYTEST_ARGS)
+	$(PY) -m pytest $$($(PY) -c 'import xdist' 2>/dev/null && echo --numprocesses=$(JOBS)) $(PYTEST_ARGS)
 
 doctest: build
 	$(PY) -m sage_package.doctests $(DOCTEST_ARGS)
@@ -84,6 +85,7 @@ docs: build $(DOCS_SETUP)
 
 lint: $(LINT_SETUP)
 	$(PY) -m ruff check .
+	$(PY) -c 'from importlinter.cli import lint_imports_command; lint_imports_command()' --no-cache
 	$(PY) -m mypy ore_factor sage_package benchmarks
 
 clean:

@@ -5,14 +5,18 @@ from __future__ import annotations
 import json
 import re
 import sys
+from collections.abc import Sequence
 from dataclasses import dataclass
 from random import Random
+from types import ModuleType
 from typing import Any
 
 from sage.rings.rational_field import QQ
 
 from benchmarks.harness import Settings
 from ore_factor.api.hosts import host_of
+from ore_factor.api.operators import DifferentialOperator
+from ore_factor.generic.protocols import Polynomial
 from tests import families
 
 _TERM = re.compile(r"\(([^()]*)\)(\*Dx(?:\^(\d+))?)?")
@@ -24,23 +28,23 @@ class Case:
     """An operator with integer coefficients, and what the corpus says of it."""
 
     name: str
-    coefficients: list[Any]
+    coefficients: Sequence[Polynomial]
     fuchsian: bool = True
     orders: list[int] | None = None
     recorded: float | None = None  # seconds of ore_algebra
     is_generated: bool = False
 
     @staticmethod
-    def of(name: str, operator: Any) -> Case:
+    def of(name: str, operator: DifferentialOperator) -> Case:
         """Wrap an operator of ours."""
         return Case(name, host_of(operator).normal_form.coefficients, operator.is_fuchsian(), is_generated=True)
 
-    def operator(self, library: Any) -> Any:
+    def operator(self, library: ModuleType) -> DifferentialOperator:
         """Return the operator in a ring of ore_factor or ore_algebra."""
-        return library.DifferentialOperators(QQ, "x")[0](self.coefficients)
+        return library.DifferentialOperators(QQ, "x")[0](list(self.coefficients))
 
 
-def _read(text: str) -> list[Any]:
+def _read(text: str) -> Sequence[Polynomial]:
     """Read ``(polynomial)*Dx^k + ...``."""
     coefficients = {}
     for polynomial, has_derivation, order in _TERM.findall(text):
@@ -50,7 +54,7 @@ def _read(text: str) -> list[Any]:
     return [coefficients.get(k, QQ["x"].zero()) for k in range(max(coefficients) + 1)]
 
 
-def random_product(order: int, points: int, seed: int = 0) -> Any:
+def random_product(order: int, points: int, seed: int = 0) -> DifferentialOperator:
     """Return a product of two random Fuchsian operators, as in section 7 of Chyzak, Goyer and Mezzarobba."""
     random, places = Random(seed), range(points)
     return families.product([families.random_fuchsian(random, order // 2, places, seed % 2) for _ in range(2)])
@@ -84,7 +88,7 @@ def collections(settings: Settings) -> dict[str, list[Case]]:
     return {name: [c for c in cases if re.search(settings.only, c.name)] for name, cases in found.items()}
 
 
-def warm_up(library: Any, **options: Any) -> None:
+def warm_up(library: ModuleType, **options: Any) -> None:
     """Load what the first call loads: for rational factors, for monodromy, and for a number field."""
     _, x, Dx = library.DifferentialOperators(QQ, "x")
     for operator in (4 * x * (1 - x) * Dx**2 + (4 - 8 * x) * Dx - 1, x**2 * Dx**2 + x * Dx - 11):

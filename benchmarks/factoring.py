@@ -6,6 +6,7 @@ import subprocess
 import sys
 from collections.abc import Callable, Iterator
 from functools import partial
+from types import ModuleType
 from typing import Any
 
 import ore_factor
@@ -15,10 +16,12 @@ from benchmarks.harness import Measurement, Settings, geometric_mean, measure, p
 STEPS = {
     "degree_bounds": "exponents and degree bounds",
     "local_to_global.py": "local to global",
+    "by_p_curvature.py": "p-curvature",
     "p_curvature.py": "p-curvature",
-    "_by_eigenring": "eigenring",
-    "_by_solutions": "hyperexponential solutions",
-    "_by_top_series": "series of greatest exponent",
+    "sites.py": "local to global",
+    "by_eigenring": "eigenring",
+    "by_solutions": "hyperexponential solutions",
+    "by_top_series": "series of greatest exponent",
     "engine.py": "monodromy",
     "numerical.py": "invariant subspaces and recognition",
     "lift_factor": "lifting and division",
@@ -38,7 +41,7 @@ print(middle - start, time.perf_counter() - middle)
 """
 
 
-def factoring(library: Any, case: Case, **options: Any) -> Callable[[], list[int]]:
+def factoring(library: ModuleType, case: Case, **options: Any) -> Callable[[], list[int]]:
     """Return the call to time."""
     operator = case.operator(library)
     return lambda: sorted(int(f.order()) for f in operator.factor(**options))

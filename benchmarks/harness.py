@@ -13,6 +13,7 @@ from collections import Counter
 from collections.abc import Callable, Iterable, Mapping, Sequence
 from dataclasses import dataclass, field
 from functools import cache
+from multiprocessing.connection import Connection
 from pathlib import Path
 from types import FrameType
 from typing import Any
@@ -53,7 +54,7 @@ def _step(frame: FrameType | None, steps: Mapping[str, str]) -> str:
     return "other"
 
 
-def _child(prepare: Callable[[], Callable[[], Any]], steps: Mapping[str, str], pipe: Any) -> None:
+def _child(prepare: Callable[[], Callable[[], Any]], steps: Mapping[str, str], pipe: Connection) -> None:
     call, result = prepare(), Measurement()
     pipe.send("started")
     start = last = time.perf_counter()

@@ -12,11 +12,11 @@ from collections import Counter
 from collections.abc import Callable, Iterator, Sequence
 from itertools import chain
 from pathlib import Path
-from typing import IO, Any
+from typing import IO
 
 from tqdm import tqdm
 
-from ore_factor.batch.runners import Job, Record
+from ore_factor.batch.records import Job, Reading, Record
 from ore_factor.formats.source import decode
 from ore_factor.runtime import progress
 
@@ -30,17 +30,17 @@ def read_lines(path: Path, encoding: str | None = None) -> list[str]:
     ]
 
 
-def _entry(line: str, template: Job) -> tuple[Any, Job | Record]:
-    """Return the name on a line, and its job; or a record, if it cannot be one."""
+def _entry(line: str, template: Job) -> tuple[object, Job | str]:
+    """Return the name on a line, and its job; or the reason why it cannot be one."""
     try:
         entry = json.loads(line)
     except (ValueError, RecursionError) as error:
-        return None, {"status": "error", "message": f"the line is not JSON: {error}"}
+        return None, f"the line is not JSON: {error}"
     entry = entry if isinstance(entry, dict) else {"operator": entry}
     if not isinstance(entry.get("operator"), str) or not isinstance(entry.get("values", {}), dict):
         message = 'the line must be a text, or an object with a text as "operator" and perhaps an object as "values"'
-        return entry.get("name"), {"status": "error", "message": message}
-    reading = {**template["reading"], "values": {**template["reading"]["values"], **entry.get("values", {})}}
+        return entry.get("name"), message
+    reading: Reading = {**template["reading"], "values": {**template["reading"]["values"], **entry.get("values", {})}}
     return entry.get("name"), {**template, "text": entry["operator"], "reading": reading}
 
 
@@ -78,13 +78,14 @@ def run_file(source: Path, target: Path, template: Job, runner: Runner, encoding
             raise ValueError(f"another batch is writing to {target}") from None
         done = _finished(output, digests)
         entries = {index: _entry(line, template) for index, line in enumerate(lines) if index not in done}
-        refused = [(index, record) for index, (_, record) in entries.items() if "status" in record]
-        indices = [index for index, (_, job) in entries.items() if "status" not in job]
-        results = ((indices[k], record) for k, record in runner([entries[index][1] for index in indices]))
+        refused = [(i, Record(status="error", message=job)) for i, (_, job) in entries.items() if isinstance(job, str)]
+        jobs = {index: job for index, (_, job) in entries.items() if not isinstance(job, str)}
+        indices = list(jobs)
+        results = ((indices[k], record) for k, record in runner(list(jobs.values())))
         shown = {"disable": not progress.is_watched(), "delay": progress.DELAY, "file": sys.stderr}
         for index, record in tqdm(chain(refused, results), total=len(lines), initial=len(done), unit="op", **shown):
             head = {"index": index, "name": entries[index][0], "digest": digests[index], "status": record["status"]}
-            output.write(json.dumps(head | record).encode() + b"\n")
+            output.write(json.dumps({**head, **record}).encode() + b"\n")
             output.flush()
             os.fsync(output.fileno())
             done[index] = record["status"]

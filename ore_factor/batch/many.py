@@ -6,23 +6,28 @@ import pickle
 from collections.abc import Iterable
 from typing import Any
 
-from ore_factor.batch.runners import Job, Record, run_jobs
+from ore_factor.api.protocols import CallerOperator
+from ore_factor.api.results import Factorization
+from ore_factor.batch.records import Job, JobOptions, Record
+from ore_factor.batch.runners import run_jobs
 from ore_factor.errors import InconclusiveError
 from ore_factor.factoring.options import Options
 from ore_factor.runtime.arguments import integer_option, seconds_option
 
 
-def job_template(timeout: Any, memory: Any, options: dict[str, Any]) -> Job:
+def job_template(timeout: float | None, memory: int | None, options: dict[str, Any]) -> Job:
     """Check the limits and the options, and return a job that lacks only its operator."""
     checked = Options.of(timeout=timeout, **options)
     if memory is not None:
         memory = integer_option("memory", memory, 1)
-    plain = {"algorithm": checked.algorithm, "engine": checked.engine, "extend": bool(checked.extend)}
-    plain |= {
-        "seed": checked.seed,
-        "verbose": bool(checked.verbose),
-        "threads": checked.threads if options.get("threads") else 1,
-    }
+    plain = JobOptions(
+        algorithm=checked.algorithm,
+        engine=checked.engine,
+        extend=bool(checked.extend),
+        seed=checked.seed,
+        verbose=bool(checked.verbose),
+        threads=checked.threads if options.get("threads") else 1,
+    )
     return {
         "timeout": seconds_option("timeout", timeout),
         "memory": memory,
@@ -32,26 +37,26 @@ def job_template(timeout: Any, memory: Any, options: dict[str, Any]) -> Job:
     }
 
 
-def process_count(processes: Any) -> int:
+def process_count(processes: int | None) -> int:
     """Check the option; by default there is one process for each core, up to 8."""
     return Options.of().threads if processes is None else integer_option("processes", processes, 1)
 
 
-def _outcome(record: Record, operator: Any) -> Any:
+def _outcome(record: Record, operator: CallerOperator | str) -> Factorization | Exception:
     if "object" in record:
         return pickle.loads(record["object"])
     return InconclusiveError(record["message"], [operator], [0])
 
 
 def factor_many(
-    operators: Iterable[Any],
+    operators: Iterable[CallerOperator | str],
     *,
     timeout: float | None = None,
     memory: int | None = None,
     processes: int | None = None,
     scheduler: str | None = None,
     **options: Any,
-) -> list[Any]:
+) -> list[Factorization | Exception]:
     r"""
     Return the :func:`factorization` of each operator, or the exception that it ended with, in order.
 
@@ -78,13 +83,16 @@ def factor_many(
     """
     if isinstance(operators, (str, bytes)):
         raise TypeError("expected a list of operators, not one text")
-    template, given = job_template(timeout, memory, options) | {"objects": True}, list(operators)
-    jobs, outcomes = dict[int, Job](), dict[int, Any]()
+    template, given = job_template(timeout, memory, options), list(operators)
+    template["objects"] = True
+    jobs: dict[int, Job] = {}
+    outcomes: dict[int, Factorization | Exception] = {}
     for index, operator in enumerate(given):
         try:
-            jobs[index] = template | (
-                {"text": operator} if isinstance(operator, str) else {"pickle": pickle.dumps(operator)}
-            )
+            if isinstance(operator, str):
+                jobs[index] = {**template, "text": operator}
+            else:
+                jobs[index] = {**template, "pickle": pickle.dumps(operator)}
         except Exception as error:
             outcomes[index] = TypeError(f"expected an operator or a text, but this cannot be pickled: {error}")
     indices = list(jobs)

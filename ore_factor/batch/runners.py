@@ -12,21 +12,19 @@ from concurrent.futures import ThreadPoolExecutor, as_completed
 from contextlib import suppress
 from pathlib import Path
 from queue import Empty, SimpleQueue
-from typing import Any
 
-Job = dict[str, Any]
-Record = dict[str, Any]
+from ore_factor.batch.records import Job, Record
 
 
 class Servers:
     """Processes of :mod:`ore_factor.batch.server`, started as threads need them."""
 
     def __init__(self) -> None:
-        self._idle: SimpleQueue[Any] = SimpleQueue()
-        self._all: list[Any] = []
+        self._idle: SimpleQueue[subprocess.Popen[bytes]] = SimpleQueue()
+        self._all: list[subprocess.Popen[bytes]] = []
         self._lock, self._closed = threading.Lock(), False
 
-    def _take(self) -> Any:
+    def _take(self) -> subprocess.Popen[bytes]:
         with suppress(Empty):
             while (server := self._idle.get_nowait()).poll() is not None:
                 pass
@@ -46,6 +44,7 @@ class Servers:
     def run(self, job: Job) -> Record:
         """Return the record of one job."""
         server = self._take()
+        assert server.stdin and server.stdout
         try:
             pickle.dump(job, server.stdin)
             server.stdin.flush()
@@ -61,9 +60,9 @@ class Servers:
         """Stop them all, with any job that they run."""
         with self._lock:
             self._closed = True
-        for server in self._all:
+        for pipe in filter(None, (server.stdin for server in self._all)):
             with suppress(OSError):
-                server.stdin.close()
+                pipe.close()
         for server in self._all:
             server.wait()
 

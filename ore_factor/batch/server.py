@@ -7,55 +7,22 @@ It ends, with its child, when that input closes: also when its parent is killed.
 
 from __future__ import annotations
 
-import json
 import os
 import pickle
 import select
 import signal
 import sys
 import time
+from collections.abc import Callable
 from contextlib import suppress
-from typing import Any
 
 import psutil
 
-import ore_factor
-
-Job = dict[str, Any]
-Record = dict[str, Any]
+from ore_factor.batch.records import Job, Record
 
 _POLL_SECONDS = 0.05
 #: After its timeout, a job has this long to hand in its partial result.
 _GRACE_SECONDS = 2
-
-
-def _factor(job: Job) -> Any:
-    from ore_factor.runtime.deadlines import within
-
-    start, timeout = time.monotonic(), job["timeout"]
-    with within(timeout, "reading the operator"):
-        operator = pickle.loads(job["pickle"]) if "pickle" in job else ore_factor.parse(job["text"], **job["reading"])
-    left = None if timeout is None else max(0, timeout - (time.monotonic() - start))
-    return ore_factor.factorization(operator, timeout=left, **job["options"])
-
-
-def _work(job: Job) -> Record:
-    """Return the record of a job; ``object`` is its result or exception, pickled, if the job asks for it."""
-    start, record = time.monotonic(), dict[str, Any]()
-    try:
-        outcome = _factor(job)
-        record.update(status="ok", orders=[int(factor.order()) for factor in outcome.factors])
-        if not job["objects"]:
-            record["result"] = json.loads(outcome.to_json())
-    except Exception as error:
-        outcome, status = error, "memory" if isinstance(error, MemoryError) else "error"
-        if isinstance(error, ore_factor.InconclusiveError):
-            status = "timeout" if time.monotonic() - start >= (job["timeout"] or float("inf")) else "inconclusive"
-            record.update(partial=[str(factor) for factor in error.factors], unproved=error.unproved)
-        record.update(status=status, message=str(error) or repr(error))
-    if job["objects"]:
-        record["object"] = pickle.dumps(outcome)
-    return record
 
 
 def _broken_limit(job: Job, child: psutil.Process, seconds: float) -> Record | None:
@@ -67,14 +34,14 @@ def _broken_limit(job: Job, child: psutil.Process, seconds: float) -> Record | N
     return None
 
 
-def _supervise(job: Job, answers: int) -> Record:
+def _supervise(job: Job, work: Callable[[Job], Record], answers: int) -> Record:
     reader, writer = os.pipe()
     start, pid = time.monotonic(), os.fork()
     if pid == 0:
         try:
             os.close(answers)  # so that the death of the server shows at once
             with os.fdopen(writer, "wb") as pipe:
-                pickle.dump(_work(job), pipe)
+                pickle.dump(work(job), pipe)
         finally:
             os._exit(0)
     os.close(writer)
@@ -105,10 +72,12 @@ def main() -> None:
     answers = os.fdopen(os.dup(1), "wb")
     os.dup2(2, 1)  # whatever a library prints must not reach the answers
     sys.stderr.isatty = lambda: False  # type: ignore[method-assign]  # the parent shows the progress
-    ore_factor.parse("(x*Dx)^2 - 2").factorization().to_json()  # what this loads, every child has
+    from ore_factor.batch.work import warm_up, work  # only now may Sage load
+
+    warm_up()
     with suppress(EOFError, BrokenPipeError):
         while True:
-            pickle.dump(_supervise(pickle.load(sys.stdin.buffer), answers.fileno()), answers)
+            pickle.dump(_supervise(pickle.load(sys.stdin.buffer), work, answers.fileno()), answers)
             answers.flush()
 
 

@@ -2,19 +2,25 @@
 
 from __future__ import annotations
 
-import importlib
 from collections.abc import Callable
-from typing import Any
+from pkgutil import resolve_name
+from typing import TYPE_CHECKING, Any, TypeVar
+
+if TYPE_CHECKING:  # these load Sage
+    from ore_factor.api.protocols import CallerOperator
+    from ore_factor.api.results import Factorization
+
+T = TypeVar("T")
 
 #: For each patched class, the methods of its own that ours replace.
-ORIGINALS: dict[type, dict[str, Any]] = {}
+ORIGINALS: dict[type, dict[str, Callable[..., object]]] = {}
 
 
-def _ours(name: str) -> Any:
-    return getattr(importlib.import_module("ore_factor"), name)
+def _ours(name: str) -> Callable[..., Any]:
+    return resolve_name(f"ore_factor.api.factoring:{name}")
 
 
-def _original(operator: Any, name: str) -> Any:
+def _original(operator: CallerOperator, name: str) -> Callable[..., Any] | None:
     """Return ore_algebra's own method, patched or not, or ``None`` if it has none."""
     for cls in type(operator).__mro__:
         method = ORIGINALS.get(cls, vars(cls)).get(name)
@@ -23,7 +29,7 @@ def _original(operator: Any, name: str) -> Any:
     return None
 
 
-def _call(name: str, operator: Any, options: dict[str, Any], is_proved: Callable[[Any], bool]) -> Any:
+def _call(name: str, operator: CallerOperator, options: dict[str, object], is_proved: Callable[[T], bool]) -> T:
     """
     Call our function. On constants that it refuses, such as parameters, keep what ore_algebra could do.
 
@@ -31,7 +37,7 @@ def _call(name: str, operator: Any, options: dict[str, Any], is_proved: Callable
     """
     function, original = _ours(name), _original(operator, name)
     try:
-        importlib.import_module("ore_factor.api.hosts").host_of(operator)
+        resolve_name("ore_factor.api.hosts:host_of")(operator)
     except NotImplementedError as refusal:
         if original is None or options.keys() - {"verbose"}:
             raise
@@ -45,7 +51,7 @@ def _call(name: str, operator: Any, options: dict[str, Any], is_proved: Callable
     return function(operator, **options)
 
 
-def factor(self: Any, **options: Any) -> list[Any]:
+def factor(self: CallerOperator, **options: object) -> list[CallerOperator]:
     r"""
     Return a list of irreducible operators whose product is this one. See :func:`ore_factor.factor`.
 
@@ -58,7 +64,7 @@ def factor(self: Any, **options: Any) -> list[Any]:
         True
     """
 
-    def is_proved(factors: list[Any]) -> bool:
+    def is_proved(factors: list[CallerOperator]) -> bool:
         product = factors[0]
         for other in factors[1:]:
             product = product * other
@@ -67,7 +73,7 @@ def factor(self: Any, **options: Any) -> list[Any]:
     return _call("factor", self, options, is_proved)
 
 
-def right_factor(self: Any, **options: Any) -> Any:
+def right_factor(self: CallerOperator, **options: object) -> CallerOperator | None:
     r"""
     Return a proper right factor, or ``None`` if there is provably none. See :func:`ore_factor.right_factor`.
 
@@ -79,7 +85,7 @@ def right_factor(self: Any, **options: Any) -> Any:
         (Dx, None)
     """
 
-    def is_proved(right: Any) -> bool:
+    def is_proved(right: CallerOperator | None) -> bool:
         if right is None:
             return self.order() in (0, 1)
         return 0 < right.order() < self.order() and not self % right
@@ -87,7 +93,7 @@ def right_factor(self: Any, **options: Any) -> Any:
     return _call("right_factor", self, options, is_proved)
 
 
-def is_irreducible(self: Any, **options: Any) -> bool:
+def is_irreducible(self: CallerOperator, **options: object) -> bool:
     r"""
     Return whether this operator is irreducible; both answers are proved. See :func:`ore_factor.is_irreducible`.
 
@@ -101,7 +107,7 @@ def is_irreducible(self: Any, **options: Any) -> bool:
     return _ours("is_irreducible")(self, **options)
 
 
-def factorization(self: Any, **options: Any) -> Any:
+def factorization(self: CallerOperator, **options: object) -> Factorization:
     r"""
     Return the irreducible factors with a certificate for each. See :func:`ore_factor.factorization`.
 
@@ -115,4 +121,6 @@ def factorization(self: Any, **options: Any) -> Any:
     return _ours("factorization")(self, **options)
 
 
-METHODS: dict[str, Any] = {f.__name__: f for f in (factor, right_factor, is_irreducible, factorization)}
+METHODS: dict[str, Callable[..., object]] = {
+    f.__name__: f for f in (factor, right_factor, is_irreducible, factorization)
+}

@@ -11,15 +11,21 @@ from functools import partial
 from pathlib import Path
 from typing import Any
 
-import ore_factor
+from ore_factor.api import factoring, lie_algebras
+from ore_factor.api.curves import AlgebraicCurve
+from ore_factor.api.parsing import parse, parse_system
+from ore_factor.api.protocols import CallerMatrix
+from ore_factor.api.results import Factorization
 from ore_factor.api.texts import polynomial_of_curve
 from ore_factor.batch.files import read_lines, run_file
 from ore_factor.batch.many import job_template, process_count
+from ore_factor.batch.records import Reading
 from ore_factor.batch.runners import run_jobs
 from ore_factor.command.printing import lines_of, where
+from ore_factor.errors import InconclusiveError
 from ore_factor.formats.reading import Document, constant_value, is_matrix
 from ore_factor.formats.source import MOST_CHARACTERS
-from ore_factor.runtime import load_sage  # noqa: F401
+from ore_factor.generic.protocols import Matrix
 from ore_factor.runtime.deadlines import within
 
 
@@ -49,15 +55,15 @@ def _print(options: Namespace, data: dict[str, Any], lines: list[str]) -> int:
     return 0
 
 
-def _rows(matrix: Any) -> list[list[str]]:
+def _rows(matrix: CallerMatrix | Matrix) -> list[list[str]]:
     return [[str(f) for f in row] for row in matrix.rows()]
 
 
 def factor(options: Namespace) -> int:
     """Factor one operator."""
     with within(options.timeout, "reading the operator"):
-        operator = ore_factor.parse(_input(options), **_reading(options))
-    result = ore_factor.factorization(operator, timeout=options.timeout, **_factoring(options))
+        operator = parse(_input(options), **_reading(options))
+    result = factoring.factorization(operator, timeout=options.timeout, **_factoring(options))
     print(*lines_of(result, options.format), sep="\n")
     return 0
 
@@ -86,9 +92,9 @@ def verify(options: Namespace) -> int:
     results, accepted = _stored(options.input), 0
     for name, data in results:
         try:
-            is_right = ore_factor.Factorization.from_json(json.dumps(data)).verify(options.timeout)
+            is_right = Factorization.from_json(json.dumps(data)).verify(options.timeout)
             verdict = "the product or a certificate does not hold"
-        except (ValueError, ore_factor.InconclusiveError) as error:
+        except (ValueError, InconclusiveError) as error:
             if len(results) == 1:
                 raise
             is_right, verdict = False, str(error)
@@ -106,7 +112,7 @@ def batch(options: Namespace) -> int:
     for name, value in options.set:
         constant_value(name, value)
     template = job_template(options.timeout, options.memory, _factoring(options))
-    template["reading"] = {name: value for name, value in _reading(options).items() if name != "encoding"}
+    template["reading"] = Reading(values=dict(options.set), products=options.products, variable=options.variable)
     runner = partial(run_jobs, processes=process_count(options.processes), scheduler=options.scheduler)
     counts = run_file(options.input, options.out, template, runner, options.encoding)
     print(", ".join(f"{count} {status}" for status, count in counts.most_common()) or "no operators")
@@ -116,7 +122,7 @@ def batch(options: Namespace) -> int:
 def system(options: Namespace) -> int:
     """Reduce and factor a system."""
     with within(options.timeout, "reducing the system"):
-        given, data = ore_factor.parse_system(_input(options), **_reading(options)), dict[str, Any]()
+        given, data = parse_system(_input(options), **_reading(options)), dict[str, Any]()
         try:
             reduced, gauge = given.reduce_poles()
             data["reduced"] = {"matrix": _rows(reduced.matrix()), "gauge": _rows(gauge)}
@@ -133,7 +139,7 @@ def system(options: Namespace) -> int:
 def genus(options: Namespace) -> int:
     """Print the genera of a curve."""
     with within(options.timeout, "computing the genus"):
-        genera = ore_factor.AlgebraicCurve(polynomial_of_curve(_input(options), **_reading(options))).genera()
+        genera = AlgebraicCurve(polynomial_of_curve(_input(options), **_reading(options))).genera()
     return _print(options, {"genera": genera}, [" ".join(map(str, genera))])
 
 
@@ -142,10 +148,10 @@ def lie_algebra(options: Namespace) -> int:
     text, reading = _input(options), _reading(options)
     with within(options.timeout, "reading"):
         if is_matrix(Document(text, reading["values"], reading["encoding"])):
-            given = ore_factor.parse_system(text, **{k: v for k, v in reading.items() if k != "products"})
+            given = parse_system(text, **{k: v for k, v in reading.items() if k != "products"})
         else:
-            given = ore_factor.parse(text, **reading)
-    algebra = ore_factor.lie_algebra(given, timeout=options.timeout, verbose=options.verbose)
+            given = parse(text, **reading)
+    algebra = lie_algebras.lie_algebra(given, timeout=options.timeout, verbose=options.verbose)
     data = {
         "type": algebra.cartan_type(),
         "dimension": algebra.dimension(),

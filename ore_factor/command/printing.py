@@ -2,20 +2,24 @@
 
 from __future__ import annotations
 
-from typing import Any
+from typing import SupportsComplex, cast
 
 from sage.misc.latex import latex
+from sage.rings.polynomial.polynomial_ring_constructor import PolynomialRing
 from sage.rings.rational_field import QQ
 
+from ore_factor.api.protocols import CallerField
+from ore_factor.api.results import Factorization
 from ore_factor.formats.writing import as_equation, as_product_of_powers
+from ore_factor.generic.protocols import Polynomial
 
 
-def minimal_polynomial(field: Any, name: str | None) -> Any:
+def minimal_polynomial(field: CallerField, name: str | None) -> Polynomial:
     """Return the polynomial of the field's generator, in a variable of this name."""
-    return field.polynomial().change_variable_name(name)
+    return PolynomialRing(QQ, name)(field.polynomial().list())
 
 
-def where(field: Any) -> list[str]:
+def where(field: CallerField) -> list[str]:
     """Return the line that explains the generator of a number field, if there is one."""
     if field is QQ:
         return []
@@ -24,19 +28,19 @@ def where(field: Any) -> list[str]:
     return [f"where {name}{value} is a root of {minimal_polynomial(field, name)}"]
 
 
-def _sage(result: Any, x: str, texts: list[str]) -> list[str]:
+def _sage(result: Factorization, x: str, texts: list[str]) -> list[str]:
     field, lines = result.field, ["from ore_factor import DifferentialOperators"]
     if field is not QQ:
         name, embedding = str(field.gen()), ""
         if field.coerce_embedding() is not None:
-            z = complex(field.gen())
+            z = complex(cast(SupportsComplex, field.gen()))
             embedding = f", embedding=CC({z.real}, {z.imag})" if z.imag else f", embedding=RR({z.real})"
         lines += [f"K = NumberField(QQ['t']({field.polynomial().list()}), '{name}'{embedding})", f"{name} = K.gen()"]
     lines.append(f"Dops, {x}, D{x} = DifferentialOperators({'QQ' if field is QQ else 'K'}, '{x}')")
     return [*lines, "factors = [", *(f"    Dops({text})," for text in texts), "]"]
 
 
-def lines_of(result: Any, style: str) -> list[str]:
+def lines_of(result: Factorization, style: str) -> list[str]:
     """Return the lines to print. In Maple and Mathematica the generator is any root of its polynomial."""
     field, x = result.field, str(result.operator.base_ring().gen())
     name = None if field is QQ else str(field.gen())

@@ -6,7 +6,7 @@ import gc
 import os
 import re
 import sys
-from collections.abc import Iterator, Mapping
+from collections.abc import Iterator, Mapping, Sequence
 from contextlib import contextmanager
 from fractions import Fraction
 from pathlib import Path
@@ -17,6 +17,7 @@ from ore_factor.formats.roles import Roles, choose_variable, find_roles, free_na
 from ore_factor.formats.source import DEEPEST, Source
 from ore_factor.formats.syntax import Node, statements, walk
 from ore_factor.formats.values import Arithmetic, Refusal, Value
+from ore_factor.generic.protocols import Element, Polynomial, RationalFunction
 from ore_factor.runtime import load_sage  # noqa: F401
 
 # isort: split
@@ -28,7 +29,7 @@ from ore_factor.constants.accepted import constant_field
 PRODUCTS = ("commutative", "composition")
 
 
-def _source(text: Any, encoding: str | None) -> Source:
+def _source(text: object, encoding: str | None) -> Source:
     if isinstance(text, os.PathLike):
         text = Path(text).read_bytes()
     elif isinstance(text, Expression) or any(c.__module__.startswith("sympy.") for c in type(text).__mro__):
@@ -38,7 +39,7 @@ def _source(text: Any, encoding: str | None) -> Source:
     return Source(text, encoding)
 
 
-def constant_value(name: str, value: Any) -> Any:
+def constant_value(name: str, value: object) -> Element:
     """Return the value of a parameter as an exact number."""
     if isinstance(value, str):
         if not re.fullmatch(r"\s*[-+−]?\s*[0-9]+\s*(/\s*0*[1-9][0-9]*\s*)?", value):
@@ -55,7 +56,7 @@ def constant_value(name: str, value: Any) -> Any:
 class Document:
     """The statements of a text, and the values given for its parameters."""
 
-    def __init__(self, text: Any, values: Mapping[Any, Any] | None, encoding: str | None) -> None:
+    def __init__(self, text: object, values: Mapping[Any, object] | None, encoding: str | None) -> None:
         self.source = _source(text, encoding)
         self.values = {str(name): constant_value(str(name), value) for name, value in (values or {}).items()}
         self.field = constant_field(parent(sum((0 * c for c in self.values.values()), QQ.zero())))
@@ -158,7 +159,9 @@ def plain_name(name: str | None) -> str:
     return word if re.fullmatch(r"[A-Za-z]\w*", word, re.ASCII) else "x"
 
 
-def read_operator(document: Document, variable: str | None, products: str | None) -> tuple[str, list[Any]]:
+def read_operator(
+    document: Document, variable: str | None, products: str | None
+) -> tuple[str, Sequence[Polynomial | RationalFunction]]:
     """Return the name of the variable, and the coefficients of the powers of `d/dx`."""
     if products not in (None, *PRODUCTS):
         raise ValueError(f"products must be 'commutative' or 'composition', not {products!r}")

@@ -10,7 +10,7 @@ from sage.rings.polynomial.polynomial_ring_constructor import PolynomialRing
 
 from ore_factor.formats.source import HIGHEST_DEGREE
 from ore_factor.generic import arithmetic
-from ore_factor.generic.protocols import Parent, Polynomial
+from ore_factor.generic.protocols import Parent, Polynomial, RationalFunction
 from ore_factor.runtime import load_sage  # noqa: F401
 from ore_factor.runtime.deadlines import checkpoint
 
@@ -34,7 +34,7 @@ class Value:
     """
 
     terms: dict[tuple[int, int], Any]
-    denominator: Polynomial = None
+    denominator: Polynomial | None = None
     applied: bool = False
 
     @property
@@ -83,7 +83,7 @@ class Arithmetic:
         self._spend(0, 0, _OVERHEAD * sum(max(row, default=0) + 1 for row in rows))
         return [self.ring(row) for row in rows]
 
-    def coefficients(self, value: Value) -> list[Any]:
+    def coefficients(self, value: Value) -> Sequence[Polynomial | RationalFunction]:
         """Return the coefficients as polynomials or rational functions."""
         return [f if value.denominator is None else f / value.denominator for f in self.numerators(value)]
 
@@ -100,7 +100,7 @@ class Arithmetic:
         kinds = {value.applied for _, value in signed if value.terms}
         if len(kinds) > 1:
             raise Refusal("the equation is inhomogeneous: a term does not have the unknown function")
-        groups: dict[Polynomial, dict[tuple[int, int], Any]] = {}
+        groups: dict[Polynomial | None, dict[tuple[int, int], Any]] = {}
         for sign, value in signed:
             terms = groups.setdefault(value.denominator, {})
             self._budget -= _OVERHEAD * len(value.terms)
@@ -184,7 +184,7 @@ class Arithmetic:
             result = self.multiply(base, result) if commutative else self.compose(base, result)
         return result
 
-    def plain_coefficients(self, value: Value) -> list[Any]:
+    def plain_coefficients(self, value: Value) -> Sequence[Polynomial | RationalFunction]:
         """Return the coefficients of the powers of `d/dx`."""
         if not self.euler:
             return self.coefficients(value)

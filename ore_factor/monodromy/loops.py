@@ -21,7 +21,7 @@ from flint import acb, ctx, fmpq
 
 from ore_factor.balls.numbers import ComplexEmbedding, dyadic, working_precision
 from ore_factor.operators.normal_form import Operator
-from ore_factor.operators.places import Place
+from ore_factor.operators.places import FinitePlace
 from ore_factor.runtime.deadlines import checkpoint
 
 #: A complex number with rational parts.
@@ -62,7 +62,7 @@ def _angle(origin: Point, z: Point) -> float:
 class SingularPoint:
     """A root of ``place``: the only singular point in ``ball``, whose midpoint is ``location``."""
 
-    place: Place
+    place: FinitePlace
     ball: acb
     location: Point
     parent: SingularPoint | None = None

@@ -213,7 +213,7 @@ class LieAlgebra(SageObject):
             [(z1, 2, 1/x, -1/2/x)]
         """
         levels = enumerate(self._reduced.scalar.tower.levels)
-        return [(self._ring.gen(i), z.degree, *self._export([[z.radicand, z.slope]]).list()) for i, z in levels]
+        return [(self._ring.gen(i), z.degree, *self._export([[z.radicand, z.rate]]).list()) for i, z in levels]
 
     def verify(self, timeout: float | None = None) -> bool:
         r"""

@@ -49,7 +49,7 @@ class SystemHost:
     @property
     def is_plain(self) -> bool:
         """Whether the derivation is `d/dx`."""
-        return self.system.slope is None
+        return self.system.derivation is None
 
     def require_plain(self, what: str) -> None:
         """Refuse ``what`` for any other derivation."""
@@ -62,7 +62,7 @@ class SystemHost:
         if functions.has_coerce_map_from(other):
             return system
         ring = polynomial_ring_of((functions.one() + other.one()).parent(), not self.is_plain)
-        derivation = None if system.slope is None else ring(system.slope)
+        derivation = None if system.derivation is None else ring(system.derivation)
         return System(matrices.apply(ring, system.numerators), ring(system.denominator), derivation)
 
     @cached_property

@@ -72,10 +72,10 @@ class DifferentialSystem(SageObject):
         return SystemHost(self._system)
 
     def __reduce__(self) -> tuple[object, ...]:
-        return PublicName("DifferentialSystem"), (self.matrix(), self._system.slope), {"_cuts": self._cuts}
+        return PublicName("DifferentialSystem"), (self.matrix(), self._system.derivation), {"_cuts": self._cuts}
 
     def __eq__(self, other: object) -> bool:
-        if not isinstance(other, DifferentialSystem) or self._system.slope != other._system.slope:
+        if not isinstance(other, DifferentialSystem) or self._system.derivation != other._system.derivation:
             return False
         return bool(self.matrix() == other.matrix())
 
@@ -83,8 +83,8 @@ class DifferentialSystem(SageObject):
         return hash(self._system.size)
 
     def _repr_(self) -> str:
-        slope = self._system.slope
-        rule = "" if slope is None else f" and {self._system.ring.gen()}' = {slope},"
+        derivation = self._system.derivation
+        rule = "" if derivation is None else f" and {self._system.ring.gen()}' = {derivation},"
         return f"Differential system Y' = AY{rule} with A =\n{self.matrix()}"
 
     def _latex_(self) -> str:
@@ -167,7 +167,7 @@ class DifferentialSystem(SageObject):
         """
         if not isinstance(other, DifferentialSystem):
             raise TypeError(f"expected a DifferentialSystem, not {type(other).__name__}")
-        if self._system.slope != other._system.slope:
+        if self._system.derivation != other._system.derivation:
             raise ValueError("the two systems have different derivations")
         left = self._host.over(other._system.ring)
         return self._wrap(left.tensor(other._host.over(left.ring)))

@@ -41,9 +41,9 @@ def _taylor(f: acb_poly, centre: acb) -> list[acb]:
 
 def _approx_root_near(f: acb_poly, z: acb) -> acb:
     """Newton's iteration, until the value is lost in the radii."""
-    slope = f.derivative()
+    f_prime = f.derivative()
     for _ in range(ctx.prec.bit_length() + 2):
-        value, derivative = f(z), slope(z)
+        value, derivative = f(z), f_prime(z)
         if has_zero(value) or has_zero(derivative):
             break
         z = (z - value / derivative).mid()

@@ -33,7 +33,7 @@ from ore_factor.operators.normal_form import Operator
 from ore_factor.runtime.progress import logger
 from ore_factor.runtime.tasks import Task
 from ore_factor.submodules.algebra_elements import random_element
-from ore_factor.submodules.eigenvector_tests import Seed, choose_test
+from ore_factor.submodules.eigenvector_tests import Probe, choose_test
 from ore_factor.submodules.van_der_hoeven import invariant_subspace
 
 _IRREGULAR_ROUNDS = 4
@@ -66,7 +66,7 @@ class _Search:
         self.engine = engine_class(options.engine)(operator, embedding, threads=options.threads)
         base = self.engine.loops.base[0]
         point = operator.field(QQ((int(base.p), int(base.q))))
-        self.annihilators = [Annihilator(operator, embedding, point, dual) for dual in (False, True)]
+        self.annihilators = [Annihilator(operator, embedding, point, adjoint) for adjoint in (False, True)]
 
     def rounds(self) -> Iterator[_Round]:
         """Yield the schedule of precision and truncation."""
@@ -93,11 +93,11 @@ class _Search:
         return (yield from at_precision(stage.bits + max(0, int(size)) + 16, task()))
 
 
-def _generated(seed: Seed, matrices: Sequence[acb_mat]) -> Iterator[Subspace]:
-    """Yield the proper subspaces to try for a seed."""
-    vectors = seed.approx_vectors or seed.vectors
+def _generated(probe: Probe, matrices: Sequence[acb_mat]) -> Iterator[Subspace]:
+    """Yield the proper subspaces to try for a probe."""
+    vectors = probe.approx_vectors or probe.vectors
     for chosen in [vectors, vectors[:1]] if len(vectors) > 1 else [vectors]:
-        space = spin(seed.act(matrices), chosen)
+        space = spin(probe.act(matrices), chosen)
         if 0 < len(space) < space.ambient:
             yield space
 
@@ -111,13 +111,13 @@ def _hybrid_step(
     test = choose_test(element, matrices)
     logger.info("%d bits, %d of %d matrices: %s test", stage.bits, len(matrices), len(points), test.name)
     short = [
-        seed for seed in test.seeds if not (test.is_proof and spin(seed.act(matrices), seed.vectors).is_everything)
+        probe for probe in test.probes if not (test.is_proof and spin(probe.act(matrices), probe.vectors).is_everything)
     ]
     if test.is_proof and not short:
         return search.proof(test.name, stage, points[: len(matrices)])
-    spaces = [(seed, space) for seed in short for space in _generated(seed, matrices)]
-    for seed, space in sorted(spaces, key=lambda pair: len(pair[1])):
-        if split := (yield from search.annihilators[seed.dual].from_subspace(space, stage.degree)):
+    spaces = [(probe, space) for probe in short for space in _generated(probe, matrices)]
+    for probe, space in sorted(spaces, key=lambda pair: len(pair[1])):
+        if split := (yield from search.annihilators[probe.dual].from_subspace(space, stage.degree)):
             return split
     if complete:
         if not test.is_proof:
@@ -129,10 +129,10 @@ def _hybrid_step(
     if not test.is_proof or len(short) * cost > next_cost:
         return None
     proved = True
-    for seed in short:
+    for probe in short:
         yield cost
-        least = len(spin(seed.act(matrices), seed.vectors))
-        result = search.annihilators[seed.dual].from_series(seed.vectors[0], least, degree)
+        least = len(spin(probe.act(matrices), probe.vectors))
+        result = search.annihilators[probe.dual].from_series(probe.vectors[0], least, degree)
         if isinstance(result, Split):
             return result
         proved = proved and result

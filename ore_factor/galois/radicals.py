@@ -26,11 +26,15 @@ Exponents = tuple[int, ...]
 
 @dataclass(frozen=True)
 class Level:
-    """A generator `z` with `z^{degree}` = ``radicand`` and `z'/z` = ``slope``, both from the levels below."""
+    """A generator `z` with `z^{degree}` = ``radicand`` and `z'/z` = ``rate``, both from the levels below."""
 
     degree: int
     radicand: Radical
-    slope: Radical
+    rate: Radical
+
+    def __setstate__(self, state: dict[str, object]) -> None:
+        """Older pickles have another name for the rate."""
+        vars(self).update({"rate" if name == "slope" else name: value for name, value in state.items()})
 
 
 class Radical:
@@ -74,7 +78,7 @@ class Radical:
         total = Radical(self.tower, {e: c.derivative() for e, c in self.terms.items()})
         for e, c in self.terms.items():
             for k, level in zip(e, self.tower.levels):
-                total += Radical(self.tower, {e: c * k}) * level.slope
+                total += Radical(self.tower, {e: c * k}) * level.rate
         return total
 
     def inverse(self) -> Radical:
@@ -107,11 +111,11 @@ class Tower:
                 term *= level.radicand
         return term
 
-    def adjoin(self, degree: int, radicand: Radical, slope: Radical) -> Radical:
-        """Return a root of ``radicand`` whose logarithmic derivative is ``slope``."""
+    def adjoin(self, degree: int, radicand: Radical, rate: Radical) -> Radical:
+        """Return a root of ``radicand`` whose logarithmic derivative is ``rate``."""
         if degree == 1:
             return radicand
-        self.levels.append(Level(degree, radicand, slope))
+        self.levels.append(Level(degree, radicand, rate))
         return Radical(self, {(0,) * (len(self.levels) - 1) + (1,): self.functions.one()})
 
     def known_square_root(self, f: Any) -> Radical | None:

@@ -60,8 +60,8 @@ class ReducedForm:
         tower, n = conjugation[0][0].tower, system.size
         rows, determinant = radicals.solve(conjugation, _moved(system, conjugation))
         factors = algebraic_determinant(system)
-        slope = total(row[i] for i, row in enumerate(rows)) * QQ((1, n))
-        if factors is None or not slope:
+        mean = total(row[i] for i, row in enumerate(rows)) * QQ((1, n))
+        if factors is None or not mean:
             return ReducedForm(rows, conjugation, tower(1))
         degree = lcm(*(int(QQ(e).denominator()) for _, e in factors))
         exponents = [(q, int(QQ(e) * degree)) for q, e in factors]
@@ -71,8 +71,8 @@ class ReducedForm:
         inverse = determinant.inverse()
         rate = sum((q.derivative() * e / q for q, e in factors), tower.functions.zero())
         wronskian = tower.adjoin(degree, tower(radicand), tower(rate))
-        scalar = tower.adjoin(n, wronskian * inverse, slope)
-        traceless = [[f - slope if i == j else f for j, f in enumerate(row)] for i, row in enumerate(rows)]
+        scalar = tower.adjoin(n, wronskian * inverse, mean)
+        traceless = [[f - mean if i == j else f for j, f in enumerate(row)] for i, row in enumerate(rows)]
         return ReducedForm(traceless, conjugation, scalar)
 
     @property
@@ -84,7 +84,7 @@ class ReducedForm:
         """Check that the gauge is invertible and gives the matrix, and that this lies in the span of ``basis``."""
         tower, gauge, n = self.scalar.tower, self.gauge, system.size
         for level in tower.levels:
-            if not level.radicand or level.radicand * level.slope * level.degree != level.radicand.derivative():
+            if not level.radicand or level.radicand * level.rate * level.degree != level.radicand.derivative():
                 return False
         if len(radicals.independent(self.conjugation)) < n or not self.scalar:
             return False

@@ -1,8 +1,8 @@
 r"""
 The three tests of section 5 of Chyzak, Goyer and Mezzarobba.
 
-Each takes an element of the algebra and the clusters of its eigenvalues, and returns *seeds*. If the
-module is reducible, some seed generates a proper submodule of it or of its dual.
+Each takes an element of the algebra and the clusters of its eigenvalues, and returns *probes*. If the
+module is reducible, some probe generates a proper submodule of it or of its dual.
 
 EXAMPLES::
 
@@ -13,7 +13,7 @@ EXAMPLES::
     sage: A, B = acb_mat([[1r, 0r], [0r, 2r]]), acb_mat([[0r, 1r], [1r, 0r]])
     sage: test = choose_test(A, [A, B]); test.name, test.is_proof
     ('simple eigenvalue', True)
-    sage: all(spin(seed.act([A, B]), seed.vectors).is_everything for seed in test.seeds)
+    sage: all(spin(probe.act([A, B]), probe.vectors).is_everything for probe in test.probes)
     True
 """
 
@@ -33,7 +33,7 @@ from ore_factor.submodules.algebra_elements import approx_generalized_eigenspace
 
 
 @dataclass(frozen=True)
-class Seed:
+class Probe:
     """Column vectors, or with ``dual`` row vectors. ``approx_vectors`` are the same, narrower but not proved."""
 
     vectors: list[Vector]
@@ -41,16 +41,16 @@ class Seed:
     approx_vectors: list[Vector] | None = None
 
     def act(self, matrices: Sequence[acb_mat]) -> list[acb_mat]:
-        """Return the matrices as they act on this seed."""
+        """Return the matrices as they act on this probe."""
         return [m.transpose() if self.dual else m for m in matrices]
 
 
 @dataclass(frozen=True)
 class Test:
-    """With ``is_proof``: if every seed generates everything, the module is irreducible."""
+    """With ``is_proof``: if every probe generates everything, the module is irreducible."""
 
     name: str
-    seeds: list[Seed]
+    probes: list[Probe]
     is_proof: bool
 
 
@@ -60,18 +60,18 @@ def simple_eigenvalue(element: acb_mat, cluster: Cluster) -> Test:
     column, row = kernel(singular), kernel(singular.transpose())
     if not len(column) == len(row) == 1:
         raise PrecisionError
-    return Test("simple eigenvalue", [Seed(column), Seed(row, dual=True)], True)
+    return Test("simple eigenvalue", [Probe(column), Probe(row, dual=True)], True)
 
 
 def one_dimensional_eigenspaces(element: acb_mat, clusters: Sequence[Cluster]) -> Test | None:
     """Proposition 5.3: all the eigenvectors, if each eigenspace is proved to be a line; else ``None``."""
-    seeds = []
+    probes = []
     for cluster in clusters:
         vectors = kernel(shifted(element, cluster.ball))
         if len(vectors) != 1:
             return None
-        seeds.append(Seed(vectors, approx_vectors=kernel(shifted(element, cluster.approx_value))))
-    return Test("one-dimensional eigenspaces", seeds, True)
+        probes.append(Probe(vectors, approx_vectors=kernel(shifted(element, cluster.approx_value))))
+    return Test("one-dimensional eigenspaces", probes, True)
 
 
 def approx_common_eigenvectors(basis: acb_mat, corners: Sequence[acb_mat]) -> list[Vector]:
@@ -81,13 +81,13 @@ def approx_common_eigenvectors(basis: acb_mat, corners: Sequence[acb_mat]) -> li
 
 def multiple_eigenvalue(element: acb_mat, clusters: Sequence[Cluster], matrices: Sequence[acb_mat]) -> Test:
     """Proposition 5.4: the space `K` of each eigenvalue, whose vectors generate proper submodules."""
-    algebra, seeds = generated_algebra(matrices), []
+    algebra, probes = generated_algebra(matrices), []
     for cluster in clusters:
         basis, forms = approx_generalized_eigenspace(element, cluster)
         vectors = approx_common_eigenvectors(basis, [forms * n * basis for n in algebra])
         if vectors:
-            seeds.append(Seed(vectors))
-    return Test("multiple eigenvalue", seeds, False)
+            probes.append(Probe(vectors))
+    return Test("multiple eigenvalue", probes, False)
 
 
 def choose_test(element: acb_mat, matrices: Sequence[acb_mat]) -> Test:

@@ -52,7 +52,7 @@ def projection(element: acb_mat, clusters: Sequence[Cluster], chosen: Cluster) -
 
 def _proper_subspaces(matrices: Sequence[acb_mat], vectors: list[Vector]) -> list[Subspace]:
     """What all the vectors generate is defined by algebraic numbers. What one of several does need not be."""
-    spaces = [spin(matrices, seeds) for seeds in ([vectors, vectors[:1]] if len(vectors) > 1 else [vectors])]
+    spaces = [spin(matrices, chosen) for chosen in ([vectors, vectors[:1]] if len(vectors) > 1 else [vectors])]
     return [space for space in spaces if not space.is_everything]
 
 

@@ -11,7 +11,7 @@ EXAMPLES::
     sage: from ore_factor.systems.system import System
     sage: x = QQ["x"].gen()
     sage: reduce_poles(System.of([[0*x, x^0], [0*x, 0*x]], x^3))
-    (System(numerators=[[0, 1], [0, -2]], denominator=x, slope=None), [[1, 0], [0, x^2]])
+    (System(numerators=[[0, 1], [0, -2]], denominator=x, derivation=None), [[1, 0], [0, x^2]])
 """
 
 from __future__ import annotations

@@ -23,7 +23,7 @@ class System:
     r"""
     `DY = AY`, where `A` is ``numerators`` over the monic ``denominator``, in lowest terms.
 
-    `D` is `d/dx` if ``slope`` is ``None``. Otherwise it sends the variable to the polynomial ``slope``, and
+    `D` is `d/dx` if ``derivation`` is ``None``. Otherwise it sends the variable to the polynomial ``derivation``, and
     differentiates the coefficients too if they are rational functions.
 
     EXAMPLES::
@@ -31,17 +31,17 @@ class System:
         sage: from ore_factor.systems.system import System
         sage: x = QQ["x"].gen()
         sage: System.of([[x^0]], x).gauge([[x^3]], x^0)
-        System(numerators=[[-2]], denominator=x, slope=None)
+        System(numerators=[[-2]], denominator=x, derivation=None)
     """
 
     numerators: Rows
     denominator: Polynomial
-    slope: Polynomial = None
+    derivation: Polynomial = None
 
     @staticmethod
-    def of(numerators: Rows, denominator: Polynomial, slope: Polynomial = None) -> System:
+    def of(numerators: Rows, denominator: Polynomial, derivation: Polynomial = None) -> System:
         """Cancel common factors first."""
-        return System(*matrices.cancel(numerators, denominator), slope)
+        return System(*matrices.cancel(numerators, denominator), derivation)
 
     @property
     def size(self) -> int:
@@ -65,10 +65,10 @@ class System:
 
     def derive(self, f: Polynomial) -> Polynomial:
         """Apply `D`."""
-        if self.slope is None:
+        if self.derivation is None:
             return f.derivative()
         inner = [c.derivative() for c in f.list()] if isinstance(self.ring.base_ring(), FractionField_generic) else []
-        return f.derivative() * self.slope + self.ring(inner)
+        return f.derivative() * self.derivation + self.ring(inner)
 
     def derivative_part(self, rows: Rows) -> Rows:
         """Return the numerators of `AP - DP`."""
@@ -87,15 +87,15 @@ class System:
             [f * scale + extra if i == j else f * scale for j, f in enumerate(row)]
             for i, row in enumerate(self.numerators)
         ]
-        return System.of(rows, common, self.slope)
+        return System.of(rows, common, self.derivation)
 
     def gauge(self, rows: Rows, denominator: Polynomial, inverse: tuple[Rows, Polynomial] | None = None) -> System:
         """Substitute `Y = PZ`, where `P` is ``rows`` over ``denominator``. The inverse of ``rows`` saves time."""
         part = self.derivative_part(rows)
         numerators, scale = (matrices.multiply(inverse[0], part), inverse[1]) if inverse else matrices.solve(rows, part)
-        result = System.of(numerators, scale * self.denominator, self.slope)
-        slope = self.derive(denominator)
-        return result.shifted(slope, denominator) if slope else result
+        result = System.of(numerators, scale * self.denominator, self.derivation)
+        derivative = self.derive(denominator)
+        return result.shifted(derivative, denominator) if derivative else result
 
     def dual(self) -> System:
         """Return the system with matrix `-A^T`."""
@@ -111,7 +111,7 @@ class System:
                 row = rows[i * m + k]
                 row[k::m] = a
                 row[i * m : (i + 1) * m] = [f + g for f, g in zip(row[i * m : (i + 1) * m], b)]
-        return System.of(rows, common, self.slope)
+        return System.of(rows, common, self.derivation)
 
     def at_infinity(self) -> System:
         """Return the system in the variable `1/x`."""
@@ -121,7 +121,7 @@ class System:
 
     def restrict(self, indices: Sequence[int]) -> System:
         """Return a diagonal block."""
-        return System.of([[self.numerators[i][j] for j in indices] for i in indices], self.denominator, self.slope)
+        return System.of([[self.numerators[i][j] for j in indices] for i in indices], self.denominator, self.derivation)
 
     def map(self, inclusion: FieldMap) -> System:
         """Return the same system over a larger field."""

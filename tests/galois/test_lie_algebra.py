@@ -32,8 +32,8 @@ def derive(f, radicals):
     if not radicals:
         return f.derivative()
     ring = f.parent()
-    slopes = {e: sum(k * s for k, (*_, s) in zip(e, radicals)) for e in f.dict()}
-    return sum((ring({e: c.derivative()}) + ring({e: c}) * slopes[e] for e, c in f.dict().items()), ring.zero())
+    rates = {e: sum(k * s for k, (*_, s) in zip(e, radicals)) for e in f.dict()}
+    return sum((ring({e: c.derivative()}) + ring({e: c}) * rates[e] for e, c in f.dict().items()), ring.zero())
 
 
 def check_reduced_form(system, algebra):

@@ -141,8 +141,8 @@ def euler_oracle(f):
 def bessel_oracle(polygon):
     """The solutions J(1/3, 1/x) and J(-1/3, 1/x), with an irregular point at 0."""
     z, nu = 1 / polygon[0], acb(1) / 3
-    slopes = [(z.bessel_j(n + 1) - z.bessel_j(n - 1)) * z**2 / 2 for n in (nu, -nu)]
-    basis = acb_mat([[z.bessel_j(nu), z.bessel_j(-nu)], slopes])
+    derivatives = [(z.bessel_j(n + 1) - z.bessel_j(n - 1)) * z**2 / 2 for n in (nu, -nu)]
+    basis = acb_mat([[z.bessel_j(nu), z.bessel_j(-nu)], derivatives])
     return basis * along(polygon, diagonal(turn(-nu), turn(nu)), identity(2)) * basis.inv()
 
 

@@ -65,7 +65,7 @@ def is_proper_and_invariant(space, matrices):
 
 
 def dimensions(test, matrices):
-    return [len(spin(seed.act(matrices), seed.vectors)) for seed in test.seeds]
+    return [len(spin(probe.act(matrices), probe.vectors)) for probe in test.probes]
 
 
 @seeds
@@ -83,7 +83,7 @@ def test_norton_needs_both_sides(seed, sizes, expected):
     random = Random(seed)
     matrices = disguised(module(random, sizes), random)
     test = choose_test(random_element(matrices, 2, random), matrices)
-    assert test.name == "simple eigenvalue" and [s.dual for s in test.seeds] == [False, True]
+    assert test.name == "simple eigenvalue" and [s.dual for s in test.probes] == [False, True]
     assert dimensions(test, matrices) == expected
 
 
@@ -117,8 +117,8 @@ def test_multiple_eigenvalue_on_copies_of_one_module(seed, sizes):
     random = Random(seed)
     matrices = disguised(module(random, sizes, split=True), random)
     test = choose_test(random_element(matrices, 2, random), matrices)
-    assert (test.name, test.is_proof, len(test.seeds)) == ("multiple eigenvalue", False, sizes[0])
-    for found in test.seeds:
+    assert (test.name, test.is_proof, len(test.probes)) == ("multiple eigenvalue", False, sizes[0])
+    for found in test.probes:
         assert len(found.vectors) == len(sizes)
         assert all(len(spin(matrices, [vector])) == sizes[0] for vector in found.vectors)
 

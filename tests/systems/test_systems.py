@@ -128,22 +128,22 @@ def test_irregular_points_are_named():
 @pytest.mark.parametrize("kind", ["exp", "tan"])
 def test_monomial_extensions(constants, kind):
     t, random = constants["t"].gen(), Random(2)
-    slope, special = (t, t) if kind == "exp" else (1 + t**2, 1 + t**2)
+    derivation, special = (t, t) if kind == "exp" else (1 + t**2, 1 + t**2)
     shift = x if constants is F else 2
 
     def derive(f):
         inner = (lambda g: g.map_coefficients(lambda c: c.derivative())) if constants is F else (lambda g: 0)
         n, d = f.numerator(), f.denominator()
-        return ((n.derivative() * slope + inner(n)) * d - n * (d.derivative() * slope + inner(d))) / d**2
+        return ((n.derivative() * derivation + inner(n)) * d - n * (d.derivative() * derivation + inner(d))) / d**2
 
-    normal = DifferentialSystem([[random.randint(1, 5) / (t - shift) for _ in range(2)] for _ in range(2)], slope)
+    normal = DifferentialSystem([[random.randint(1, 5) / (t - shift) for _ in range(2)] for _ in range(2)], derivation)
     P = matrix([[1, 1 / special], [0, (t - shift) ** 2]]) * matrix([[special, 0], [1, 1]])
     hidden = normal.gauge(P)
     assert is_gauge(normal, hidden, P, lambda m: m.apply_map(derive))
     reduced, U = hidden.reduce_poles()
     assert is_gauge(hidden, reduced, U, lambda m: m.apply_map(derive))
     assert denominator(hidden) % special == 0 and denominator(reduced).monic() == t - shift
-    assert not DifferentialSystem([[1 / special]], derivation=slope).is_regular_singular()
+    assert not DifferentialSystem([[1 / special]], derivation=derivation).is_regular_singular()
     with pytest.raises(NotImplementedError, match="derivation"):
         hidden.rational_solutions()
 

@@ -6,13 +6,14 @@ EXAMPLES::
     sage: from flint import acb_mat
     sage: from ore_factor.balls.echelon import echelon_form, kernel
     sage: M = acb_mat([[1r, 2r], [2r, 4r]])
-    sage: echelon_form(M)[2], kernel(M)
+    sage: echelon_form(M).pivots, kernel(M)
     ([0], [[1.00000000000000, -0.500000000000000]])
 """
 
 from __future__ import annotations
 
 from collections.abc import Iterable, Sequence
+from typing import NamedTuple
 
 from flint import acb, acb_mat
 
@@ -50,7 +51,15 @@ def _eliminate(row: Vector, pivot_row: Vector, column: int) -> Vector:
     return result
 
 
-def echelon_form(matrix: acb_mat) -> tuple[acb_mat, acb_mat, list[int]]:
+class Echelon(NamedTuple):
+    """A reduced row echelon ``form``, the ``transformation`` that leads to it, and its ``pivots``."""
+
+    form: acb_mat
+    transformation: acb_mat
+    pivots: list[int]
+
+
+def echelon_form(matrix: acb_mat) -> Echelon:
     """
     Return a reduced row echelon form ``R``, a transformation ``T``, and the pivot columns.
 
@@ -68,7 +77,7 @@ def echelon_form(matrix: acb_mat) -> tuple[acb_mat, acb_mat, list[int]]:
             rows = [_eliminate(row, pivot_row, column) for row in rows]
             rows.insert(top, pivot_row)
             pivots.append(column)
-    return acb_mat([row[:width] for row in rows]), acb_mat([row[width:] for row in rows]), pivots
+    return Echelon(acb_mat([row[:width] for row in rows]), acb_mat([row[width:] for row in rows]), pivots)
 
 
 class Subspace:

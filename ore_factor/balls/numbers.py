@@ -17,7 +17,8 @@ from __future__ import annotations
 import math
 from collections.abc import Iterator, Sequence
 from contextlib import contextmanager
-from typing import Any
+from fractions import Fraction
+from typing import Any, cast
 
 from flint import acb, acb_mat, acb_poly, arb, ctx, fmpq
 from sage.rings.integer import Integer
@@ -25,10 +26,10 @@ from sage.rings.qqbar import QQbar
 from sage.rings.rational_field import QQ
 
 from ore_factor.constants.interface import Field, FieldMap
-from ore_factor.constants.number_fields import integer_polynomial
+from ore_factor.constants.number_fields import NumberField, integer_polynomial
 from ore_factor.constants.primes import rational_coordinates
 from ore_factor.errors import PrecisionError
-from ore_factor.generic.protocols import Element, Polynomial
+from ore_factor.generic.protocols import Element, Matrix, Polynomial, Rational
 from ore_factor.runtime.deadlines import checkpoint
 
 Vector = list[acb]
@@ -69,9 +70,16 @@ def widen(z: acb, radius: arb) -> acb:
     return z + acb(error, error)
 
 
-def to_fmpq(q: Any) -> fmpq:
-    """Convert a rational number of Sage."""
+def to_fmpq(q: Rational | Fraction) -> fmpq:
+    """Convert a rational number of Sage or of Python."""
+    if isinstance(q, Fraction):
+        return fmpq(q.numerator, q.denominator)
     return fmpq(int(q.numerator()), int(q.denominator()))
+
+
+def from_fmpq(q: fmpq) -> Rational:
+    """Return a rational number of Sage."""
+    return QQ((int(q.p), int(q.q)))
 
 
 def dyadic(x: arb) -> fmpq:
@@ -106,7 +114,16 @@ def to_sage(z: acb, field: Any) -> Any:
 
 def rational_roots(f: Polynomial) -> list[acb]:
     """Return disjoint balls around the roots of a rational polynomial; real roots have exact imaginary part 0."""
-    return [root for root, _ in integer_polynomial(f).complex_roots()]
+    roots = cast("list[tuple[acb, int]]", integer_polynomial(f).complex_roots())  # its stub omits the multiplicities
+    return [root for root, _ in roots]
+
+
+def _require_numbers(field: Field) -> None:
+    """All numerical work starts from an embedding, and so may take it that the constants are a number field."""
+    if not isinstance(field, NumberField):
+        raise NotImplementedError(
+            f"numerical methods need algebraic numbers as constants, not {field}: give values to the parameters"
+        )
 
 
 class ComplexEmbedding:
@@ -119,12 +136,14 @@ class ComplexEmbedding:
     @staticmethod
     def arbitrary(field: Field) -> ComplexEmbedding:
         """Return some embedding, always the same."""
+        _require_numbers(field)
         with working_precision(64):
             return ComplexEmbedding(field, acb(1) if field.degree == 1 else rational_roots(field.modulus)[0])
 
     @staticmethod
-    def of(field: Field, generator: Any = None) -> ComplexEmbedding:
+    def of(field: Field, generator: Element | None = None) -> ComplexEmbedding:
         """Return the embedding that sends the generator to an algebraic number; by default, the field's own."""
+        _require_numbers(field)
         if field.degree == 1:
             return ComplexEmbedding.arbitrary(field)
         value, bits = QQbar(field.generator if generator is None else generator), 64
@@ -157,7 +176,7 @@ class ComplexEmbedding:
         """Embed a polynomial."""
         return acb_poly([self(c) for c in f.list()])
 
-    def matrix(self, m: Any) -> acb_mat:
+    def matrix(self, m: Matrix) -> acb_mat:
         """Embed a matrix."""
         return acb_mat(int(m.nrows()), int(m.ncols()), [self(c) for c in m.list()])
 
@@ -165,9 +184,11 @@ class ComplexEmbedding:
         """Return disjoint balls around the roots of a squarefree polynomial, to the working precision."""
         if f.degree() == 1:
             return [self(-f[0] / f[1])]
-        if f not in self._roots or self._roots[f][0] < ctx.prec:
-            self._roots[f] = ctx.prec, self._isolate(f)
-        return self._roots[f][1]
+        bits, roots = self._roots.get(f, (0, []))
+        if bits < ctx.prec:
+            roots = self._isolate(f)
+            self._roots[f] = ctx.prec, roots
+        return roots
 
     def _isolate(self, f: Polynomial) -> list[acb]:
         if self.field.degree == 1:

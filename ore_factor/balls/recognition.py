@@ -1,6 +1,9 @@
 r"""
 Guessing exact numbers from balls. Nothing here is a proof: callers check what they build from it.
 
+Rationals come from continued fractions, and algebraic numbers from lattice reduction, as in line 8 of Algorithm 1 of
+Chyzak, Goyer and Mezzarobba.
+
 EXAMPLES::
 
     sage: from flint import acb
@@ -21,12 +24,12 @@ from dataclasses import dataclass
 
 from flint import acb, arb, ctx, fmpq
 from fpylll import LLL, IntegerMatrix
-from sage.rings.rational_field import QQ
 
-from ore_factor.balls.numbers import ComplexEmbedding, dyadic, has_zero, log2, power_of_two
+from ore_factor.balls.numbers import ComplexEmbedding, dyadic, from_fmpq, has_zero, log2, power_of_two
 from ore_factor.constants.fields import adjoin_root, irreducible_factors
 from ore_factor.constants.interface import FieldMap
-from ore_factor.generic.protocols import Element
+from ore_factor.constants.primes import rational_coordinates
+from ore_factor.generic.protocols import Element, Rational
 from ore_factor.runtime.deadlines import checkpoint
 
 #: A guess may use this share of the accurate bits, less a few: the rest confirm it.
@@ -35,13 +38,13 @@ _SHARE, _SPARE_BITS = 0.9, 10
 _JOINT_DIMENSION = 14
 
 
-def _accuracy(balls: Sequence[acb]) -> int:
+def _accuracy(balls: Sequence[acb | arb]) -> int:
     """Return the number of bits after the point that all the balls have."""
     worst = max(log2(z.rad()) for z in balls)
     return 0 if worst == math.inf else int(min(-worst, ctx.prec))
 
 
-def approx_rational(x: arb) -> Element | None:
+def approx_rational(x: arb) -> Rational | None:
     """Return the first convergent that lies in ``x``, unless it is too large to be believed."""
     limit = _SHARE * _accuracy([x]) - _SPARE_BITS
     if limit <= 0:
@@ -53,7 +56,7 @@ def approx_rational(x: arb) -> Element | None:
         digit, rest = divmod(a, b)
         a, b, p, q, p0, q0 = b, rest, digit * p + p0, digit * q + q0, p, q
         if rest <= error * q and abs(fmpq(p, q) - middle) <= radius:
-            return QQ((p, q)) if 2 * q.bit_length() <= limit else None
+            return from_fmpq(fmpq(p, q)) if 2 * q.bit_length() <= limit else None
     return None
 
 
@@ -77,7 +80,7 @@ def _approx_relation(rows: Sequence[Sequence[acb]]) -> list[int] | None:
     following = max(abs(int(c)) for c in reduced[1]).bit_length()
     if following - size < max(_SPARE_BITS, (1 - _SHARE) * following):
         return None
-    vanishes = all(has_zero(sum(c * z for c, z in zip(relation, column))) for column in zip(*rows))
+    vanishes = all(has_zero(sum((c * z for c, z in zip(relation, column)), acb(0))) for column in zip(*rows))
     return relation if vanishes else None
 
 
@@ -90,7 +93,7 @@ def _approx_jointly(balls: Sequence[acb], embedding: ComplexEmbedding) -> list[E
     relation = _approx_relation(rows)
     if not relation or not relation[0]:
         return None
-    values = [QQ((c, relation[0])) for c in relation[1:]]
+    values = [from_fmpq(fmpq(c, relation[0])) for c in relation[1:]]
     return [embedding.field.from_coordinates(values[j : j + n]) for j in range(0, len(values), n)]
 
 
@@ -113,7 +116,7 @@ def approx_in_field(balls: Sequence[acb], embedding: ComplexEmbedding) -> list[E
         if value is None:
             break
         values.append(value / denominator)
-        denominator *= int(value.denominator())
+        denominator *= math.lcm(*(int(q.denominator()) for q in rational_coordinates(value)))
     else:
         return values
     rest = [z * denominator for z in balls[len(values) :]]

@@ -1,12 +1,14 @@
 r"""
 A curve as a cover of the `x`-line: its differential system, its ramification and its components.
 
+The source is section 5 of Bronstein and Trager; "Curves" in ``docs/proofs.rst`` has the way to the components.
+
 EXAMPLES::
 
     sage: from ore_factor.curves.covers import Cover
     sage: x = QQ["x"].gen()
     sage: elliptic = Cover([x - x^3, 0*x, x^0])
-    sage: elliptic.ramification
+    sage: [(branch.polynomial, branch.indices) for branch in elliptic.ramification]
     [(x + 1, [2]), (x, [2]), (x - 1, [2]), (None, [2])]
     sage: elliptic.genera()
     [1]
@@ -17,30 +19,30 @@ from __future__ import annotations
 from collections import Counter
 from collections.abc import Sequence
 from dataclasses import dataclass
+from fractions import Fraction
 from functools import cached_property
 from itertools import count
-from typing import Any
-
-from sage.matrix.constructor import matrix
-from sage.modules.free_module_element import vector
+from typing import NamedTuple, TypeVar
 
 from ore_factor.constants.fields import field_of, irreducible_factors
 from ore_factor.constants.interface import FieldMap
 from ore_factor.constants.linear_algebra import minimal_polynomial
 from ore_factor.generic import arithmetic
 from ore_factor.generic.arithmetic import Coefficients
-from ore_factor.generic.polynomials import small_integers
-from ore_factor.generic.protocols import Element, Polynomial
+from ore_factor.generic.polynomials import as_fraction, small_integers, total
+from ore_factor.generic.protocols import Element, Polynomial, Rational
 from ore_factor.runtime.deadlines import checkpoint
 from ore_factor.systems import polynomial_matrices as matrices
 from ore_factor.systems.local_exponents import residue_polynomial
 from ore_factor.systems.pole_reduction import reduce_poles
-from ore_factor.systems.polynomial_matrices import Rows
+from ore_factor.systems.polynomial_matrices import Quotient, Rows
 from ore_factor.systems.rational_solutions import polynomial_solutions
 from ore_factor.systems.system import System
 
+C = TypeVar("C", Element, Polynomial)
 
-def _multiples(element: Sequence[Any], monic: Sequence[Any]) -> Rows:
+
+def _multiples(element: Sequence[C], monic: Sequence[C]) -> list[list[C]]:
     """Return the coordinates of `z^k` times an element, modulo a monic polynomial in `z` of degree `n`, for `k < n`."""
     size, zero = len(monic) - 1, monic[-1] * 0
     rows = [[*element, *[zero] * (size - len(element))]]
@@ -54,7 +56,7 @@ def _power_sums(monic: Sequence[Element], number: int) -> list[Element]:
     n = len(monic) - 1
     sums = [monic[-1] * n]
     for k in range(1, number):
-        known = sum(monic[n - i] * sums[k - i] for i in range(1, min(k, n + 1)))
+        known = sum((monic[n - i] * sums[k - i] for i in range(1, min(k, n + 1))), monic[-1] * 0)
         sums.append(-known - (k * monic[n - k] if k <= n else 0))
     return sums
 
@@ -63,18 +65,25 @@ def _from_power_sums(sums: Sequence[Polynomial], n: int) -> list[Polynomial]:
     """Undo :func:`_power_sums`, for ``n`` roots."""
     descending = [sums[0] ** 0]
     for k in range(1, n + 1):
-        descending.append(-sum(c * sums[k - i] for i, c in enumerate(descending)) / k)
+        descending.append(-total(c * sums[k - i] for i, c in enumerate(descending)) / k)
     return descending[::-1]
 
 
-def _indices(exponents: Sequence[Element]) -> list[int]:
+def _indices(exponents: Sequence[Rational]) -> list[int]:
     """A place of ramification index `e` has the exponents `0, 1/e, ..., (e - 1)/e` modulo the integers."""
-    left, indices = Counter(e - e.floor() for e in exponents), []
+    left, indices = Counter(as_fraction(e) % 1 for e in exponents), []
     while left:
-        index = max(e.denominator() for e in left)
-        left -= Counter(k / index for k in range(index))
-        indices.append(int(index))
+        index = max(e.denominator for e in left)
+        left -= Counter(Fraction(k, index) for k in range(index))
+        indices.append(index)
     return indices
+
+
+class Branch(NamedTuple):
+    """The ramification ``indices`` above each root of the irreducible ``polynomial``, or above infinity (``None``)."""
+
+    polynomial: Polynomial | None
+    indices: list[int]
 
 
 @dataclass(frozen=True)
@@ -99,8 +108,8 @@ class Cover:
         self.field = field_of(self._leading.base_ring())
 
     @cached_property
-    def _slope(self) -> tuple[list[Polynomial], Polynomial]:
-        """The coordinates of `dz/dx` over the discriminant, and that up to its sign."""
+    def _dz_dx(self) -> Quotient:
+        """One row, the coordinates of `dz/dx`. Its denominator is the discriminant, up to its sign."""
         by_z = _multiples([k * c for k, c in enumerate(self._monic)][1:], self._monic)
         try:
             column, discriminant = matrices.solve(
@@ -108,18 +117,18 @@ class Cover:
             )
         except ZeroDivisionError:
             raise ValueError("the polynomial of a curve must be squarefree") from None
-        return [f for (f,) in column], discriminant
+        return Quotient(matrices.transpose(column), discriminant)
 
     @cached_property
     def _system(self) -> System:
         """The system of `1, z, z^2, ...`."""
-        (slope,), denominator = matrices.cancel([self._slope[0]], self._slope[1])
-        rows = _multiples(slope, self._monic)
+        (derivative,), denominator = matrices.cancel(*self._dz_dx)
+        rows = _multiples(derivative, self._monic)
         return System.of([[k * f for f in rows[k - 1]] for k in range(self.sheets)], denominator)
 
     def check(self) -> None:
         """Raise ``ValueError`` unless the polynomial is squarefree."""
-        self._slope  # noqa: B018
+        self._dz_dx  # noqa: B018
 
     def system(self) -> System:
         """Return the system of `1, y, y^2, ...`."""
@@ -130,19 +139,18 @@ class Cover:
 
     @staticmethod
     def _ramification_at(system: System, q: Polynomial) -> list[int]:
-        inclusion, _, f = residue_polynomial(reduce_poles(system, q)[0], q)
-        return _indices(inclusion.target.rational_roots(f))
+        return _indices(residue_polynomial(reduce_poles(system, q).system, q).rational_exponents())
 
     @cached_property
-    def ramification(self) -> list[tuple[Polynomial, list[int]]]:
-        """The branch points, as irreducible polynomials or ``None`` for infinity, with the indices above each root."""
+    def ramification(self) -> list[Branch]:
+        """The branch points, with infinity last."""
         found = []
-        for q, multiplicity in irreducible_factors(self._slope[1]):
+        for q, multiplicity in irreducible_factors(self._dz_dx.denominator):
             checkpoint()
             simple = [2] + [1] * (self.sheets - 2)  # at a simple root of the discriminant
-            found.append((q, simple if multiplicity == 1 else self._ramification_at(self._system, q)))
-        found.append((None, self._ramification_at(self._system.at_infinity(), self._system.ring.gen())))
-        return [(q, indices) for q, indices in found if indices[0] > 1]
+            found.append(Branch(q, simple if multiplicity == 1 else self._ramification_at(self._system, q)))
+        found.append(Branch(None, self._ramification_at(self._system.at_infinity(), self._system.ring.gen())))
+        return [branch for branch in found if max(branch.indices) > 1]
 
     @cached_property
     def _traces(self) -> Rows:
@@ -162,7 +170,7 @@ class Cover:
 
     @cached_property
     def _base(self) -> Element:
-        return self.field(next(n for n in small_integers() if self._slope[1](n) != 0))
+        return self.field(next(n for n in small_integers() if self._dz_dx.denominator(n) != 0))
 
     @cached_property
     def _fibre(self) -> Polynomial:
@@ -171,17 +179,17 @@ class Cover:
     @cached_property
     def separating_constant(self) -> Constant:
         """A constant that has another value on each component."""
-        fibre, ring = self._fibre, self._fibre.parent()
+        fibre = self._fibre
         inverse = fibre.derivative().inverse_mod(fibre)
         values = [
-            sum(f(self._base) * fibre.shift(-k - 1) for k, f in enumerate(row)) * inverse % fibre
+            total(fibre.shift(-k - 1) * f(self._base) for k, f in enumerate(row)) * inverse % fibre
             for row in self._traces
         ]
         for n in count():
-            value = sum(n**i * c for i, c in enumerate(values))
-            f = minimal_polynomial(matrix(self.field.parent, _multiples(ring(value).list(), fibre.list())))
+            value = total(n**i * c for i, c in enumerate(values))
+            f = minimal_polynomial(self.field.matrix(_multiples(value.list(), fibre.list())))
             if f.degree() == len(values):
-                return Constant(ring(value), f)
+                return Constant(value, f)
         raise AssertionError
 
     def factor_where(self, condition: Polynomial, inclusion: FieldMap) -> list[Polynomial]:
@@ -191,9 +199,9 @@ class Cover:
         part = fibre.gcd(fibre.parent()(condition(convert(self.separating_constant.value)))).monic()
         if part.degree() == n:
             return [convert(c) for c in self.coefficients]
-        table = matrix(inclusion.target.parent, [[inclusion(f(self._base)) for f in row] for row in self._traces])
-        weights = table.solve_left(vector(inclusion.target.parent, _power_sums(part.list(), n)))
-        sums = [sum(w * convert(f) for w, f in zip(weights, column)) for column in zip(*self._traces)]
+        table = inclusion.target.matrix([[inclusion(f(self._base)) for f in row] for row in self._traces])
+        weights = table.transpose().solve_right(inclusion.target.flat_matrix(n, 1, _power_sums(part.list(), n))).list()
+        sums = [total(convert(f) * w for w, f in zip(weights, column)) for column in zip(*self._traces)]
         monic = _from_power_sums(sums, int(part.degree()))
         return arithmetic.primitive([c * convert(self._leading) ** k for k, c in enumerate(monic)])
 

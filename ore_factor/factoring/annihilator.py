@@ -1,4 +1,20 @@
-"""From a numerical probe to an exact right factor: Algorithm 1 of Chyzak, Goyer and Mezzarobba, and its remarks."""
+r"""
+From a numerical probe to an exact right factor: Algorithm 1 of Chyzak, Goyer and Mezzarobba, and its remarks.
+
+EXAMPLES::
+
+    sage: from flint import acb
+    sage: from ore_factor.balls.echelon import Subspace
+    sage: from ore_factor.balls.numbers import ComplexEmbedding
+    sage: from ore_factor.constants.number_fields import RATIONALS
+    sage: from ore_factor.factoring.annihilator import Annihilator
+    sage: from ore_factor.operators.normal_form import Operator
+    sage: from ore_factor.runtime.tasks import finish
+    sage: x = QQ["x"].gen()
+    sage: annihilator = Annihilator(Operator([-x^0, 0*x, x^0]), ComplexEmbedding.of(RATIONALS), QQ(0), False)
+    sage: finish(annihilator.from_subspace(Subspace(2r, [[acb(1r), acb(1r)]]), 8r)).factor
+    Operator([-1, 1])
+"""
 
 from __future__ import annotations
 
@@ -121,7 +137,7 @@ class Annihilator:
         if candidate is None:
             return certain and ansatz.bound == bounds.shifted
         for order in range(least_order, ansatz.order):
-            lower = approximant(series, Ansatz(order, ansatz.bound, ansatz.weight), terms)[0]
+            lower = approximant(series, Ansatz(order, ansatz.bound, ansatz.weight), terms).coefficients
             if lower:
                 candidate = lower
                 break

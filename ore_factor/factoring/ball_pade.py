@@ -1,11 +1,25 @@
 r"""
-Hermite–Padé approximation of a series with ball coefficients (lines 3 to 11 of Algorithm 1, and Remark 4.3).
+Hermite–Padé approximation of a series with ball coefficients.
+
+These are lines 3 to 11 of Algorithm 1 of Chyzak, Goyer and Mezzarobba, and their Remark 4.3.
+
+EXAMPLES::
+
+    sage: from flint import acb_poly
+    sage: from ore_factor.factoring.ball_pade import approximant
+    sage: from ore_factor.modular.relations import Ansatz
+    sage: geometric = acb_poly([1r] * 12)
+    sage: approximant(geometric, Ansatz(1r, 0r, 0r), 10r).coefficients is None
+    True
+    sage: [f.degree() for f in approximant(geometric, Ansatz(1r, 1r, 0r), 10r).coefficients]
+    [0, 1]
 """
 
 from __future__ import annotations
 
 from collections.abc import Sequence
 from dataclasses import dataclass
+from typing import NamedTuple
 
 from flint import acb, acb_mat, acb_poly, nmod_mat, nmod_poly
 
@@ -49,11 +63,18 @@ class _Row:
     entries: list[acb_poly]
 
 
-def approximant(series: acb_poly, ansatz: Ansatz, terms: int) -> tuple[list[acb_poly] | None, bool]:
+class Approximant(NamedTuple):
+    """The ``coefficients`` of an operator, or ``None``, and whether all the zero tests were ``certain``."""
+
+    coefficients: list[acb_poly] | None
+    certain: bool
+
+
+def approximant(series: acb_poly, ansatz: Ansatz, terms: int) -> Approximant:
     """
     Look for an operator of the ansatz that kills ``series`` to ``terms`` terms; it has ``ansatz.order`` more.
 
-    Return the one of least degree that seems to, or ``None``, and whether all the zero tests were certain.
+    Return the one of least degree that seems to, if any.
     Proved: ``(None, True)`` means that no series in the balls has such an operator.
     """
     rows, certain = [], True
@@ -77,7 +98,7 @@ def approximant(series: acb_poly, ansatz: Ansatz, terms: int) -> tuple[list[acb_
             else:
                 row.residual = row.residual.right_shift(1)
     best = min((row for row in rows if row.degree <= ansatz.bound), key=lambda row: row.degree, default=None)
-    return (best.entries if best else None), certain
+    return Approximant(best.entries if best else None, certain)
 
 
 def _exact_relations(operator: Operator, point: Element, ansatz: Ansatz) -> list[list[Element]]:
@@ -92,11 +113,10 @@ def _exact_relations(operator: Operator, point: Element, ansatz: Ansatz) -> list
             flat = [f.compose(line) for entry in relation for f in entry + [line * 0] * (ansatz.order + 1 - len(entry))]
             for n in range(length - max(f.degree() for f in flat)):
                 rows.append([int(f.left_shift(n)[i]) for f in flat for i in range(length)])
-        return (
-            [nmod_poly(row, reduction.prime) for row in nmod_mat(rows, reduction.prime).rref()[0].tolist()]
-            if rows
-            else None
-        )
+        if not rows:
+            return None
+        echelon, _ = nmod_mat(rows, reduction.prime).rref()
+        return [nmod_poly(row, reduction.prime) for row in echelon.tolist()]
 
     primes = Primes(FieldMap.identity(operator.field), most=_MOST_PRIMES * operator.field.degree)
     return finish(lift(primes, image, lambda rows: [[f[i] for i in range(r * ansatz.unknowns)] for f in rows])) or []

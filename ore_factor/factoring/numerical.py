@@ -1,9 +1,21 @@
-"""
-The two algorithms on numerical monodromy, as tasks.
+r"""
+The two algorithms on numerical monodromy, as tasks: Algorithm 3 of Chyzak, Goyer and Mezzarobba, and
+van der Hoeven's as in Goyer's slides.
 
 Both raise the precision and the degree of the factors that they look for together, round after round. On a
 Fuchsian operator they go on until they have an answer. On an irregular one monodromy generates only a subgroup
 of the Galois group: what it proves still holds, but they give up after a few rounds.
+
+EXAMPLES::
+
+    sage: from ore_factor.factoring.numerical import hybrid
+    sage: from ore_factor.factoring.options import Options
+    sage: from ore_factor.operators.normal_form import Operator
+    sage: from ore_factor.runtime.tasks import finish
+    sage: x = QQ["x"].gen()
+    sage: gauss = Operator([x^0, 8*x - 4, 4*x^2 - 4*x])
+    sage: finish(hybrid(gauss, Options.of(threads=1))).kind
+    'monodromy'
 """
 
 from __future__ import annotations
@@ -15,12 +27,12 @@ from fractions import Fraction
 from functools import partial
 from itertools import count
 from random import Random
+from typing import NamedTuple
 
 from flint import acb_mat
-from sage.rings.rational_field import QQ
 
 from ore_factor.balls.echelon import Subspace
-from ore_factor.balls.numbers import ComplexEmbedding, identity, log2, working_precision
+from ore_factor.balls.numbers import ComplexEmbedding, from_fmpq, identity, log2, working_precision
 from ore_factor.balls.spin import spin
 from ore_factor.errors import PrecisionError
 from ore_factor.factoring.annihilator import Annihilator
@@ -57,6 +69,11 @@ class _Round:
     degree: int  # for exact series; balls reach far less
 
 
+class _Candidate(NamedTuple):
+    probe: Probe
+    space: Subspace
+
+
 class _Search:
     """What the rounds share: the engine, the annihilators and the random source."""
 
@@ -64,9 +81,12 @@ class _Search:
         self.operator, self.random = operator, Random(options.seed)
         embedding = ComplexEmbedding.arbitrary(operator.field)
         self.engine = engine_class(options.engine)(operator, embedding, threads=options.threads)
-        base = self.engine.loops.base[0]
-        point = operator.field(QQ((int(base.p), int(base.q))))
-        self.annihilators = [Annihilator(operator, embedding, point, adjoint) for adjoint in (False, True)]
+        point = operator.field(from_fmpq(self.engine.loops.base.re))
+        self.right, self.left = (Annihilator(operator, embedding, point, adjoint) for adjoint in (False, True))
+
+    def annihilator(self, probe: Probe) -> Annihilator:
+        """Return the one for this probe: a vector of the dual space leads to a left factor."""
+        return self.left if probe.dual else self.right
 
     def rounds(self) -> Iterator[_Round]:
         """Yield the schedule of precision and truncation."""
@@ -115,13 +135,13 @@ def _hybrid_step(
     ]
     if test.is_proof and not short:
         return search.proof(test.name, stage, points[: len(matrices)])
-    spaces = [(probe, space) for probe in short for space in _generated(probe, matrices)]
-    for probe, space in sorted(spaces, key=lambda pair: len(pair[1])):
-        if split := (yield from search.annihilators[probe.dual].from_subspace(space, stage.degree)):
+    spaces = [_Candidate(probe, space) for probe in short for space in _generated(probe, matrices)]
+    for probe, space in sorted(spaces, key=lambda found: len(found.space)):
+        if split := (yield from search.annihilator(probe).from_subspace(space, stage.degree)):
             return split
     if complete:
         if not test.is_proof:
-            return (yield from search.annihilators[0].from_commutant(matrices, stage.degree))
+            return (yield from search.right.from_commutant(matrices, stage.degree))
         return None
     # More matrices would tell more, but Hermite-Padé may be cheaper.
     degree = stage.bits // (6 * order)
@@ -132,7 +152,7 @@ def _hybrid_step(
     for probe in short:
         yield cost
         least = len(spin(probe.act(matrices), probe.vectors))
-        result = search.annihilators[probe.dual].from_series(probe.vectors[0], least, degree)
+        result = search.annihilator(probe).from_series(probe.vectors[0], least, degree)
         if isinstance(result, Split):
             return result
         proved = proved and result
@@ -168,9 +188,9 @@ def _van_der_hoeven_step(
     if spaces is None:
         return search.proof("van der Hoeven", stage, points)
     for space in spaces:
-        if split := (yield from search.annihilators[0].from_subspace(space, stage.degree)):
+        if split := (yield from search.right.from_subspace(space, stage.degree)):
             return split
-    return (yield from search.annihilators[0].from_commutant(matrices, stage.degree))
+    return (yield from search.right.from_commutant(matrices, stage.degree))
 
 
 def van_der_hoeven(operator: Operator, options: Options) -> Task[Outcome]:

@@ -1,8 +1,20 @@
 r"""
 The decomposition of `End(M)`, and the largest Lie algebra that respects it.
 
+This is step 1 of Algorithm 6.1 of Barkatou, Cluzeau, Di Vizio and Weil; see "No larger" in ``docs/proofs.rst``.
+
 Everything is read at the operator's ordinary point, in the basis `(y, y', \dots)`. There the Galois group and its
 Lie algebra are defined over the constants.
+
+EXAMPLES::
+
+    sage: from ore_factor.galois.adjoint_module import AdjointModule
+    sage: from ore_factor.galois.invariants import Invariants
+    sage: from ore_factor.operators.normal_form import Operator
+    sage: x = QQ["x"].gen()
+    sage: airy = AdjointModule(Invariants(Operator([-x, 0*x, x^0])))
+    sage: airy.dimensions, airy.stabilizer.nrows()
+    ([1, 3], 3)
 """
 
 from __future__ import annotations
@@ -11,16 +23,13 @@ from collections.abc import Sequence
 from dataclasses import dataclass
 from functools import cached_property
 from math import isqrt
-from typing import Any
-
-from sage.matrix.constructor import matrix
 
 from ore_factor.constants.fields import irreducible_factors
 from ore_factor.constants.interface import FieldMap
 from ore_factor.constants.linear_algebra import evaluate, kernel_rows, minimal_polynomial
 from ore_factor.galois.invariants import Invariants
 from ore_factor.generic.polynomials import content
-from ore_factor.generic.protocols import Matrix, Polynomial
+from ore_factor.generic.protocols import Element, Matrix, Polynomial, Scalar
 from ore_factor.runtime.deadlines import checkpoint
 from ore_factor.solvers.algebras import MatrixAlgebra
 from ore_factor.systems import polynomial_matrices as matrices
@@ -55,13 +64,13 @@ class Ideal:
     projector: Matrix
     entries: dict[tuple[int, int], Polynomial]
 
-    def section(self, flat: Sequence[Any], size: int) -> Rows:
-        """Project a constant matrix: return a polynomial element of the submodule."""
+    def section(self, flat: Sequence[Polynomial | Scalar], size: int) -> Rows:
+        """Project a flat matrix: return a polynomial element of the submodule."""
         values = [next(iter(self.entries.values())) * 0] * size**2
         for (i, j), f in self.entries.items():
             if flat[j]:
                 values[i] = values[i] + f * flat[j]
-        return without_content([values[i : i + size] for i in range(0, size**2, size)])
+        return without_content(matrices.unflatten(values, size))
 
 
 class AdjointModule:
@@ -72,9 +81,14 @@ class AdjointModule:
         self.size, self.field = operator.order, operator.field
         point = self.field(operator.ordinary_point)
         self._values = [value_at(t.rows, invariants.denominator, point) for t in invariants.basis]
-        n = self.size**2
         maps = [t.on_matrices(value.rows()) for t, value in zip(invariants.basis, self._values)]
-        self._algebra = MatrixAlgebra([matrix(self.field.parent, n, n, entries, sparse=False) for entries in maps])
+        self._algebra = MatrixAlgebra([self._map_with(entries) for entries in maps])
+
+    def _map_with(self, entries: dict[tuple[int, int], Element]) -> Matrix:
+        result = self.field.flat_matrix(self.size**2, self.size**2)
+        for position, c in entries.items():
+            result[position] = c
+        return result
 
     @cached_property
     def _components(self) -> list[tuple[Matrix, int]]:
@@ -87,7 +101,7 @@ class AdjointModule:
         """The dimensions of the irreducible summands over the algebraic closure, sorted."""
         found = []
         for basis, types in self._components:
-            restricted = matrix(self.field.parent, [(basis * b.transpose()).list() for b in self._algebra.basis])
+            restricted = self.field.matrix([(basis * b.transpose()).list() for b in self._algebra.basis])
             count = types * isqrt(restricted.rank() // types)
             found += [basis.nrows() // count] * count
         return sorted(found)
@@ -96,18 +110,18 @@ class AdjointModule:
     def stabilizer(self) -> Matrix:
         """A basis of the matrices of trace zero that fix all the invariants. It holds the Galois Lie algebra's."""
         n = self.size
-        space = kernel_rows(matrix(self.field.parent, 1, n * n, [int(k % (n + 1) == 0) for k in range(n * n)]))
+        space = kernel_rows(self.field.flat_matrix(1, n * n, [int(k % (n + 1) == 0) for k in range(n * n)]))
         for invariant, value in zip(self.invariants.basis, self._values):
             if invariant.source == invariant.target and value.is_scalar():
                 continue
             images = []
             for flat in space.rows():
                 checkpoint()
-                rows = matrix(self.field.parent, n, n, list(flat)).rows()
-                left, right = (matrix(self.field.parent, s.act(rows)) for s in (invariant.target, invariant.source))
+                rows = matrices.unflatten(list(flat), n)
+                left, right = (self.field.matrix(s.act(rows)) for s in (invariant.target, invariant.source))
                 images.append((left * value - value * right).list())
             if images:
-                space = kernel_rows(matrix(self.field.parent, images).transpose()) * space
+                space = kernel_rows(self.field.matrix(images).transpose()) * space
         return span(space)
 
     def _ideal(self, basis: Matrix) -> Ideal:
@@ -115,9 +129,8 @@ class AdjointModule:
         forms = basis.matrix_from_columns([k % n * n + k // n for k in range(n * n)])  # X -> Tr(B X)
         projector = basis.transpose() * (forms * basis.transpose()).solve_right(forms)
         entries: dict[tuple[int, int], Polynomial] = {}
-        for w, invariant in zip(
-            self._algebra.coordinates(projector, FieldMap.identity(self.field)), self.invariants.basis
-        ):
+        weights = self._algebra.coordinates(projector, FieldMap.identity(self.field))
+        for w, invariant in zip(weights, self.invariants.basis):
             for key, f in invariant.on_matrices(invariant.rows).items() if w else ():
                 entries[key] = entries.get(key, 0) + f * w
         return Ideal(basis, projector, entries)
@@ -131,4 +144,4 @@ class AdjointModule:
 
     def unflatten(self, basis: Matrix) -> list[Matrix]:
         """Turn flat rows into square matrices."""
-        return [matrix(self.field.parent, self.size, self.size, list(flat)) for flat in basis.rows()]
+        return [self.field.flat_matrix(self.size, self.size, list(flat)) for flat in basis.rows()]

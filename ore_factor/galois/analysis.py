@@ -1,11 +1,22 @@
-"""The Lie algebra of an absolutely irreducible system: the steps of Algorithm 6.1 in order."""
+r"""
+The Lie algebra of an absolutely irreducible system.
+
+These are the steps of Algorithm 6.1 of Barkatou, Cluzeau, Di Vizio and Weil, in order.
+
+EXAMPLES::
+
+    sage: from ore_factor.galois.analysis import analyse
+    sage: from ore_factor.systems.system import System
+    sage: x = QQ["x"].gen()
+    sage: airy = analyse(System.of([[0*x, x^0], [x, 0*x]], x^0))
+    sage: airy.types, airy.has_centre
+    ([('A', 1)], False)
+"""
 
 from __future__ import annotations
 
 from dataclasses import dataclass
-from typing import Any
-
-from sage.matrix.constructor import matrix
+from typing import NamedTuple, TypedDict
 
 from ore_factor.errors import InconclusiveError
 from ore_factor.galois import lower_bounds
@@ -17,9 +28,24 @@ from ore_factor.galois.reduction_matrix import ReducedForm, algebraic_determinan
 from ore_factor.galois.root_systems import Type, acts_irreducibly, special_linear_basis, type_of
 from ore_factor.generic.protocols import Matrix
 from ore_factor.runtime.progress import logger
-from ore_factor.systems import polynomial_matrices as matrices
 from ore_factor.systems.cyclic_vector import uncouple
+from ore_factor.systems.polynomial_matrices import Rows
 from ore_factor.systems.system import System
+
+
+class Evidence(TypedDict):
+    """An ideal's ``dimension``, the ``primes`` that select it, and the ``proof`` that it is there, or ``None``."""
+
+    dimension: int
+    primes: list[int]
+    proof: str | None
+
+
+class UpperBound(NamedTuple):
+    """`End(M)` in the coordinates of a cyclic vector, and the numerators of the way to those."""
+
+    module: AdjointModule
+    to_companion: Rows
 
 
 @dataclass(frozen=True)
@@ -27,21 +53,20 @@ class Analysis:
     """
     What is known of the Lie algebra.
 
-    Each of the ``ideals`` has its ``dimension``, the ``primes`` that select it, and the ``proof`` that it is there, or
-    ``None``. ``reduced`` is ``None`` where no gauge was found, and ``basis`` is then that at an ordinary point.
+    ``reduced`` is ``None`` where no gauge was found, and ``basis`` is then that at an ordinary point.
     """
 
     basis: list[Matrix]
     types: list[Type]
     has_centre: bool
     decomposition: list[int]
-    ideals: list[dict[str, Any]]
+    ideals: list[Evidence]
     reduced: ReducedForm | None
 
 
-def lower_bound(module: AdjointModule) -> list[dict[str, Any]]:
+def lower_bound(module: AdjointModule) -> list[Evidence]:
     """Check each submodule of the candidate (Remark 6.2), or raise ``InconclusiveError``."""
-    found, doubtful = [], lower_bounds.last_doubtful_prime(module.invariants.operator)
+    found, doubtful = list[Evidence](), lower_bounds.last_doubtful_prime(module.invariants.operator)
     for ideal, primes in zip(module.ideals, lower_bounds.selecting_primes(module)):
         alone = len(module.ideals) == 1
         proof = lower_bounds.why_infinite(
@@ -57,10 +82,10 @@ def lower_bound(module: AdjointModule) -> list[dict[str, Any]]:
     return found
 
 
-def _reduce(system: System, module: AdjointModule, to_companion: Any) -> tuple[ReducedForm | None, list[Matrix]]:
+def _reduce(system: System, module: AdjointModule, to_companion: Rows) -> tuple[ReducedForm | None, list[Matrix]]:
     n, tower = system.size, Tower(system.ring.fraction_field())
     if module.stabilizer.nrows() == n * n - 1:
-        gauge, basis = matrices.apply(tower, matrices.scalar(1, n)), special_linear_basis(system.field, n)
+        gauge, basis = tower.identity(n), special_linear_basis(system.field, n)
         return ReducedForm.of(system, gauge), basis
     if not module.stabilizer.nrows():
         return None, []
@@ -72,8 +97,8 @@ def _reduce(system: System, module: AdjointModule, to_companion: Any) -> tuple[R
     return ReducedForm.of(system, gauge), basis
 
 
-def upper_bound(system: System) -> tuple[AdjointModule, Any]:
-    """Return `End(M)` in the coordinates of a cyclic vector, and the numerators of the way to those."""
+def upper_bound(system: System) -> UpperBound:
+    """Return the module whose stabilizer is the candidate, or raise ``InconclusiveError``."""
     operator, to_companion, _ = uncouple(system)
     module = AdjointModule(Invariants(operator))
     if module.stabilizer.nrows() and not acts_irreducibly(module.unflatten(module.stabilizer)):
@@ -82,7 +107,7 @@ def upper_bound(system: System) -> tuple[AdjointModule, Any]:
             "or has a finite tensor factor. Modulo scalars, its Lie algebra has dimension at most "
             f"{module.stabilizer.nrows()}"
         )
-    return module, to_companion
+    return UpperBound(module, to_companion)
 
 
 def analyse(system: System) -> Analysis:
@@ -93,7 +118,7 @@ def analyse(system: System) -> Analysis:
     ideals = lower_bound(module) if semisimple else []
     has_centre, n = algebraic_determinant(system) is None, system.size
     reduced, basis = _reduce(system, module, to_companion)
-    basis = [b.change_ring(system.field.parent) for b in basis] + [matrix(system.field.parent, n, n, 1)] * has_centre
+    basis = basis + [system.field.flat_matrix(n, n, 1)] * has_centre
     if len(basis) != len(semisimple) + has_centre or (reduced and not reduced.holds(system, basis)):
         raise ArithmeticError("the reduced form failed its exact check")
     return Analysis(basis, type_of(semisimple) if semisimple else [], has_centre, module.dimensions, ideals, reduced)

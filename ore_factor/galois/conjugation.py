@@ -1,11 +1,23 @@
 r"""
-A gauge that makes the Lie algebra constant: section 5.2 of the 2016 paper.
+A gauge that makes the Lie algebra constant: section 5.2 of Barkatou, Cluzeau, Di Vizio and Weil.
 
 The paper solves polynomial equations for a split Cartan subalgebra. We build one from commuting elements whose
 eigenvalues are integer multiples of a square root each: projections of elementary matrices on successive
 centralizers. That succeeds for `A_1` in any representation, for the classical algebras and `G_2` in their least
 ones, and for sums of `A_1`. Words in the lowering generators, applied to a vector of highest weight, are then a basis
 in which the canonical generators are rational matrices.
+
+EXAMPLES::
+
+    sage: from ore_factor.galois.analysis import upper_bound
+    sage: from ore_factor.galois.conjugation import Frame, conjugate
+    sage: from ore_factor.galois.radicals import Tower
+    sage: from ore_factor.systems.cyclic_vector import companion
+    sage: x = QQ["x"].gen()
+    sage: square_of_airy = companion([-2*x^0, -4*x, 0*x, x^0])
+    sage: gauge, basis = conjugate(Frame(*upper_bound(square_of_airy)), Tower(x.parent().fraction_field()))
+    sage: basis[0].diagonal(), len(basis)
+    ([2, 0, -2], 3)
 """
 
 from __future__ import annotations
@@ -16,9 +28,6 @@ from itertools import combinations, islice
 from math import lcm
 from random import Random
 
-from sage.matrix.constructor import matrix
-from sage.rings.rational_field import QQ
-
 from ore_factor.constants.fields import field_of
 from ore_factor.errors import InconclusiveError
 from ore_factor.galois import radicals
@@ -26,7 +35,7 @@ from ore_factor.galois.adjoint_module import AdjointModule, Ideal, without_conte
 from ore_factor.galois.radicals import Radical, Tower
 from ore_factor.galois.root_systems import chevalley_basis, coroot_value, simple_roots, type_of
 from ore_factor.generic.polynomials import total
-from ore_factor.generic.protocols import Matrix, Polynomial
+from ore_factor.generic.protocols import Element, Matrix, Polynomial, Scalar
 from ore_factor.systems import polynomial_matrices as matrices
 from ore_factor.systems.polynomial_matrices import Rows
 from ore_factor.systems.system import value_at
@@ -54,14 +63,14 @@ class Frame:
     """
 
     def __init__(self, module: AdjointModule, to_companion: Rows) -> None:
-        self.size, self.ideals, self.unflatten = module.size, module.ideals, module.unflatten
+        self.field, self.size, self.ideals, self.unflatten = module.field, module.size, module.ideals, module.unflatten
         self._forth, one = to_companion, to_companion[0][0] ** 0
-        self._back = without_content(matrices.solve(to_companion, matrices.scalar(one, self.size))[0])
+        self._back = without_content(matrices.solve(to_companion, matrices.scalar(one, self.size)).rows)
 
     def section(self, ideal: Ideal, flat: Sequence[int]) -> Rows:
         """Project a constant matrix: return a polynomial element of the submodule."""
         n, ring = self.size, self._forth[0][0].parent()
-        rows = matrices.apply(ring, [flat[i : i + n] for i in range(0, n * n, n)])
+        rows = matrices.apply(ring, matrices.unflatten(list(flat), n))
         moved = matrices.multiply(matrices.multiply(self._forth, rows), self._back)
         projected = ideal.section([f for row in moved for f in row], n)
         return without_content(matrices.multiply(matrices.multiply(self._back, projected), self._forth))
@@ -71,18 +80,19 @@ def _trace_of_product(a: Rows, b: Rows) -> Polynomial:
     return total(f * g for row, column in zip(a, zip(*b)) for f, g in zip(row, column))
 
 
-def _combine(a: Rows, c: Polynomial, b: Rows, d: Polynomial) -> Rows:
+def _combine(a: Rows, c: Polynomial | Scalar, b: Rows, d: Polynomial | Scalar) -> Rows:
     return [[f * c + g * d for f, g in zip(u, v)] for u, v in zip(a, b)]
 
 
 def _as_torus(rows: Rows) -> _Torus | None:
     """Test the eigenvalues at two points. A mistake only fails the final check."""
     form, spectra = _trace_of_product(rows, rows), set()
+    field = field_of(form.base_ring())
     for point in (1009, -2003):
-        value = value_at(rows, form**0, form.base_ring()(point))
+        value = value_at(rows, form**0, field(point))
         if form(point) == 0:
             return None
-        squares = field_of(value.base_ring()).rational_roots((value**2 / form(point)).charpoly())
+        squares = field.rational_roots((value**2 / form(point)).charpoly())
         if len(squares) < len(rows) or value.minpoly().degree() != value.charpoly().radical().degree():
             return None
         spectra.add(tuple(sorted(set(squares))))
@@ -92,7 +102,9 @@ def _as_torus(rows: Rows) -> _Torus | None:
         return None
     ratios = [(s / least).sqrt() for s in spectrum]
     unit = lcm(*(int(q.denominator()) for q in ratios))
-    return _Torus(rows, form * (least / unit**2), sorted({int(sign * q * unit) for q in ratios for sign in (1, -1)}))
+    return _Torus(
+        rows, form * (least / unit**2), sorted({sign * int((q * unit).numerator()) for q in ratios for sign in (1, -1)})
+    )
 
 
 def _centralize(rows: Rows, torus: _Torus) -> Rows:
@@ -142,14 +154,14 @@ def _primitive(vector: list[Radical]) -> list[Radical]:
     values = [c for f in vector for c in f.terms.values()]
     if not values:
         return vector
-    (numerators,) = without_content(matrices.of_functions([values], tower.functions.ring())[0])
+    (numerators,) = without_content(matrices.of_functions([values], tower.functions.ring()).rows)
     scale = numerators[0] / values[0]
     return [f * scale for f in vector]
 
 
 def _weight_basis(module: Frame, tower: Tower) -> tuple[list[int], list[list[Radical]]]:
     """Return the weights, and vectors that have them."""
-    spaces = {0: matrices.apply(tower, matrices.scalar(1, module.size))}
+    spaces = {0: tower.identity(module.size)}
     for torus, root in list(_cartan_subalgebra(module, tower)):
         transposed, finer = matrices.apply(tower, matrices.transpose(torus.rows)), {}
         for weight, vectors in spaces.items():
@@ -176,15 +188,21 @@ def _lowering_generators(
     generic = matrices.scalar(tower.functions.ring().zero(), size)
     for ideal in module.ideals:
         generic = _combine(generic, 1, module.section(ideal, flat), 1)
-    table = radicals.solve(columns, radicals.multiply(matrices.apply(tower, generic), columns))[0]
+    table = radicals.solve(columns, radicals.multiply(matrices.apply(tower, generic), columns)).rows
     roots = {a - b for a, row in zip(weights, table) for b, f in zip(weights, row) if f and a != b}
     generators = {}
     for root in simple_roots(roots):
         entries = [f if b - a == root else tower(0) for a, row in zip(weights, table) for b, f in zip(weights, row)]
         unit = next(f for f in entries if f).inverse()
         entries = _primitive([f * unit for f in entries])
-        generators[root] = [entries[i : i + size] for i in range(0, size**2, size)]
+        generators[root] = matrices.unflatten(entries, size)
     return generators
+
+
+def _constant(f: Radical) -> Element:
+    """Return the value of an element that should be constant. A mistake only fails the final check."""
+    value = f.terms.get((), f.tower.functions.zero())
+    return value.numerator()[0] / value.denominator().leading_coefficient()
 
 
 def conjugate(module: Frame, tower: Tower) -> tuple[list[list[Radical]], list[Matrix]]:
@@ -204,16 +222,14 @@ def conjugate(module: Frame, tower: Tower) -> tuple[list[list[Radical]], list[Ma
                 word_weights.append(word_weights[parent] - root)
     change = matrices.transpose(words)
     down = {
-        root: matrix(
-            QQ,
-            matrices.apply(lambda f: QQ(f.terms.get((), 0)), radicals.solve(change, radicals.multiply(y, change))[0]),
-        )
+        root: module.field.matrix(matrices.apply(_constant, radicals.solve(change, radicals.multiply(y, change)).rows))
         for root, y in lowering.items()
     }
-    up = {root: matrix(QQ, size, size) for root in down}
+    up = {root: module.field.flat_matrix(size, size) for root in down}
     for root, x in up.items():  # X Y_j w = Y_j X w + [X, Y_j] w
         for index, (parent, last) in list(enumerate(origins))[1:]:
-            x.set_column(index, down[last] * x.column(parent))
+            for i, c in enumerate((down[last] * x.matrix_from_columns([parent])).list()):
+                x[i, index] = c
             if last == root:
                 x[parent, index] += coroot_value(weights.__contains__, word_weights[parent], root)
     return radicals.multiply(columns, change), chevalley_basis(list(up.values()), list(down.values()))

@@ -1,4 +1,15 @@
-"""Proofs that a group of matrices, known by balls around its generators, is infinite modulo scalars."""
+r"""
+Proofs that a group of matrices, known by balls around its generators, is infinite modulo scalars.
+
+The last of them rests on the lemma in the proof of Jordan's theorem; see "No smaller" in ``docs/proofs.rst``.
+
+EXAMPLES::
+
+    sage: from flint import acb_mat
+    sage: from ore_factor.galois.infinite_monodromy import why_infinite
+    sage: why_infinite([acb_mat([[2r, 1r], [0r, 1r]])])
+    'monodromy with eigenvalues of distinct moduli'
+"""
 
 from __future__ import annotations
 

@@ -1,9 +1,17 @@
 r"""
-The eigenring of `End(M)`, from four small systems (Theorem 3.2 of the 2016 paper).
+The eigenring of `End(M)`, from four small systems (Theorem 3.2 of Barkatou, Cluzeau, Di Vizio and Weil).
 
 It has the same invariants as `End(M \otimes M)`, so it comes from the maps between the symmetric and the exterior
 square. Their poles and degrees are bounded by the exponents of `M` alone. A map is `U C V` for the fundamental
 matrices of the two squares and a constant `C`, so no system of size `n^4` is ever written down.
+
+EXAMPLES::
+
+    sage: from ore_factor.galois.invariants import Invariants
+    sage: from ore_factor.operators.normal_form import Operator
+    sage: x = QQ["x"].gen()
+    sage: len(Invariants(Operator([-x, 0*x, x^0])).basis)
+    2
 """
 
 from __future__ import annotations
@@ -13,15 +21,15 @@ from collections.abc import Sequence
 from dataclasses import dataclass
 from fractions import Fraction
 from random import Random
+from typing import TypeVar
 
 from flint import nmod_mat, nmod_poly
-from sage.rings.rational_field import QQ
 
+from ore_factor.constants.fields import field_of
 from ore_factor.constants.interface import Reduction
 from ore_factor.errors import InconclusiveError, UnluckyPrime
 from ore_factor.galois.squares import Square
-from ore_factor.generic.arithmetic import Coefficients
-from ore_factor.generic.protocols import Polynomial
+from ore_factor.generic.protocols import Element, Polynomial
 from ore_factor.modular.lifting import Image, lift
 from ore_factor.modular.linear_algebra import null_space
 from ore_factor.operators.degree_bounds import residue_eigenvalues
@@ -32,10 +40,13 @@ from ore_factor.runtime.progress import logger
 from ore_factor.runtime.tasks import finish
 from ore_factor.solvers.eigenring import concomitant_valuation
 from ore_factor.systems import polynomial_matrices as matrices
+from ore_factor.systems.cyclic_vector import companion_rows
 from ore_factor.systems.polynomial_matrices import Rows
 
 #: Series of matrices with more coefficients than this would take gigabytes.
 _TOO_LARGE = 10**8
+
+C = TypeVar("C", Element, Polynomial)
 
 
 @dataclass(frozen=True)
@@ -46,9 +57,9 @@ class Invariant:
     source: Square
     rows: Rows
 
-    def on_matrices(self, rows: Sequence[Sequence[Polynomial]]) -> dict[tuple[int, int], Polynomial]:
+    def on_matrices(self, rows: Sequence[Sequence[C]]) -> dict[tuple[int, int], C]:
         """Return the entries of the same tensor as a map on matrices, flattened by rows. ``rows`` stand for its own."""
-        n, half = self.target.size, QQ((1, 2))
+        n, half = self.target.size, field_of(self.rows[0][0].base_ring()).one / 2
         return {
             (i * n + j, l * n + k): rows[a][b] * (s * t if j == l else s * t * half)
             for (i, k), (a, s) in self.target.entries.items()
@@ -67,11 +78,6 @@ def _least_valuation(place: Place) -> int:
         pair = min(place.mean_exponents()) + min(place.mean_exponents(adjoint=True))
         once = pair + Fraction(concomitant_valuation(place) - (place.order - 1) * loss)
     return math.ceil(2 * once)
-
-
-def _companion_rows(coefficients: Coefficients) -> Rows:
-    *lower, leading = coefficients
-    return [*matrices.scalar(leading, len(lower))[1:], [-c for c in lower]]
 
 
 def _series(left: list[nmod_mat], right: list[nmod_mat], d: nmod_poly, start: nmod_mat, count: int) -> list[nmod_mat]:
@@ -133,7 +139,7 @@ class Invariants:
         p, point = reduction.prime, self.operator.ordinary_point
         line = nmod_poly([point, 1], p)
         reduced = [c.compose(line) for c in self.operator.reduce(reduction)]
-        rows, d, shift = _companion_rows(reduced), reduced[-1], reduction.polynomial(self._shift).compose(line)
+        rows, d, shift = companion_rows(reduced), reduced[-1], reduction.polynomial(self._shift).compose(line)
         if d[0] == 0:
             raise UnluckyPrime
         width, one = self.operator.degree + 1, nmod_mat(matrices.scalar(1, len(target.pairs)), p)
@@ -152,7 +158,7 @@ class Invariants:
 
     def is_horizontal(self, invariant: Invariant) -> bool:
         """Check an invariant exactly."""
-        rows, d = _companion_rows(self.operator.coefficients), self.operator.coefficients[-1]
+        rows, d = companion_rows(self.operator.coefficients), self.operator.coefficients[-1]
         left = matrices.multiply(invariant.target.act(rows), invariant.rows)
         right = matrices.multiply(invariant.rows, invariant.source.act(rows))
         triples = (triple for three in zip(invariant.rows, left, right) for triple in zip(*three))
@@ -169,8 +175,7 @@ class Invariants:
             return flat if len(flat) > len(known) * n * m else None
 
         def check(flat: list[Polynomial]) -> list[Invariant] | None:
-            rows = [flat[i : i + m] for i in range(0, len(flat), m)]
-            basis = [Invariant(target, source, rows[i : i + n]) for i in range(0, len(rows), n)]
+            basis = [Invariant(target, source, rows) for rows in matrices.unflatten(matrices.unflatten(flat, m), n)]
             return basis if all(map(self.is_horizontal, basis)) else None
 
         return finish(lift(self.operator.field, image, check)) or known

@@ -1,4 +1,17 @@
-"""Why an ideal of the candidate is really there: proofs that a group is infinite, and the `p`-curvature."""
+r"""
+Why an ideal of the candidate is really there: proofs that a group is infinite, and the `p`-curvature.
+
+The primes are chosen as in section 4 of Barkatou, Cluzeau, Di Vizio and Weil. The proofs are under
+"No smaller" in ``docs/proofs.rst``.
+
+EXAMPLES::
+
+    sage: from ore_factor.galois.lower_bounds import why_infinite
+    sage: from ore_factor.operators.normal_form import Operator
+    sage: x = QQ["x"].gen()
+    sage: why_infinite(Operator([-x, 0*x, x^0]))
+    'distinct exponential parts at infinity'
+"""
 
 from __future__ import annotations
 
@@ -7,9 +20,9 @@ from itertools import islice
 from math import lcm
 
 from flint import nmod_mat
-from sage.rings.rational_field import QQ
 
 from ore_factor.balls.numbers import ComplexEmbedding, working_precision
+from ore_factor.constants.fields import field_of
 from ore_factor.constants.interface import Reduction
 from ore_factor.errors import UnluckyPrime
 from ore_factor.galois import infinite_monodromy
@@ -44,7 +57,8 @@ def _local_reason(operator: Operator, place: Place) -> str | None:
     if len(place.parts) > 1 or place.parts[0].conjugates > 1:
         return "distinct exponential parts"
     first = place.classes[0].polynomial
-    if any(c.polynomial.degree() > 1 or c.polynomial[0] - first[0] not in QQ for c in place.classes):
+    field, polynomials = field_of(first.base_ring()), [c.polynomial for c in place.classes]
+    if any(f.degree() > 1 or field.as_rational(f[0] - first[0]) is None for f in polynomials):
         return "exponents with an irrational difference"
     return "a logarithm" if any(_has_logarithm(operator, c) for c in place.classes) else None
 
@@ -68,7 +82,7 @@ def operator_of(module: AdjointModule, ideal: Ideal) -> Operator:
     columns = matrices.transpose([[f for row in section for f in row] for section in sections])
     moved = whole.derivative_part(columns)
     rows, scale = matrices.solve([columns[i] for i in pivots], [moved[i] for i in pivots])
-    return uncouple(System.of(rows, scale * whole.denominator))[0]
+    return uncouple(System.of(rows, scale * whole.denominator)).operator
 
 
 def _is_hit(module: AdjointModule, reduction: Reduction) -> list[bool]:

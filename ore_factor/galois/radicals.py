@@ -17,11 +17,15 @@ from collections.abc import Sequence
 from dataclasses import dataclass
 from itertools import product, zip_longest
 from math import prod
-from typing import Any
+from typing import NamedTuple, Union
 
+from ore_factor.generic.protocols import FunctionField, Polynomial, RationalFunction, Scalar
 from ore_factor.runtime.deadlines import checkpoint
+from ore_factor.systems import polynomial_matrices as matrices
 
 Exponents = tuple[int, ...]
+#: What a tower can convert.
+Value = Union["Radical", RationalFunction, Polynomial, Scalar]
 
 
 @dataclass(frozen=True)
@@ -40,16 +44,16 @@ class Level:
 class Radical:
     """A polynomial in the generators, of less than their degrees. Exponents have no trailing zeros."""
 
-    def __init__(self, tower: Tower, terms: dict[Exponents, Any]) -> None:
+    def __init__(self, tower: Tower, terms: dict[Exponents, RationalFunction]) -> None:
         self.tower, self.terms = tower, {e: c for e, c in terms.items() if c}
 
     def __bool__(self) -> bool:
         return bool(self.terms)
 
     def __eq__(self, other: object) -> bool:
-        return self.terms == self.tower(other).terms
+        return isinstance(other, Radical) and self.terms == other.terms
 
-    def __add__(self, other: Any) -> Radical:
+    def __add__(self, other: Value) -> Radical:
         terms = dict(self.terms)
         for e, c in self.tower(other).terms.items():
             terms[e] = terms[e] + c if e in terms else c
@@ -60,12 +64,12 @@ class Radical:
     def __neg__(self) -> Radical:
         return Radical(self.tower, {e: -c for e, c in self.terms.items()})
 
-    def __sub__(self, other: Any) -> Radical:
+    def __sub__(self, other: Value) -> Radical:
         return self + -other
 
-    def __mul__(self, other: Any) -> Radical:
+    def __mul__(self, other: Value) -> Radical:
         checkpoint()
-        raw: dict[Exponents, Any] = {}
+        raw: dict[Exponents, RationalFunction] = {}
         for (e, c), (f, d) in product(self.terms.items(), self.tower(other).terms.items()):
             g = tuple(a + b for a, b in zip_longest(e, f, fillvalue=0))
             raw[g] = raw[g] + c * d if g in raw else c * d
@@ -93,14 +97,18 @@ class Radical:
 class Tower:
     """Radicals over the field ``functions``. The square roots come first, and generate a field."""
 
-    def __init__(self, functions: Any) -> None:
+    def __init__(self, functions: FunctionField) -> None:
         self.functions = functions
         self.levels: list[Level] = []
 
-    def __call__(self, value: Any) -> Radical:
+    def __call__(self, value: Value) -> Radical:
         return value if isinstance(value, Radical) else Radical(self, {(): self.functions(value)})
 
-    def monomial(self, exponents: Exponents, coefficient: Any) -> Radical:
+    def identity(self, size: int) -> list[list[Radical]]:
+        """Return the identity matrix."""
+        return matrices.apply(self, matrices.scalar(1, size))
+
+    def monomial(self, exponents: Exponents, coefficient: RationalFunction) -> Radical:
         """Return a term whose exponents are below twice the degrees."""
         reduced = [k % level.degree for k, level in zip(exponents, self.levels)]
         while reduced and not reduced[-1]:
@@ -118,16 +126,17 @@ class Tower:
         self.levels.append(Level(degree, radicand, rate))
         return Radical(self, {(0,) * (len(self.levels) - 1) + (1,): self.functions.one()})
 
-    def known_square_root(self, f: Any) -> Radical | None:
+    def known_square_root(self, f: Polynomial) -> Radical | None:
         """Return a square root of a polynomial, if the tower has one."""
         for chosen in product((0, 1), repeat=len(self.levels)):
-            others = prod(level.radicand.terms[()].numerator() for level, k in zip(self.levels, chosen) if k)
+            radicands = (level.radicand.terms[()].numerator() for level, k in zip(self.levels, chosen) if k)
+            others = prod(radicands, start=f**0)
             root, rest = _split_square(f * others)
             if rest.degree() == 0 and rest[0].is_square():
                 return self.monomial(chosen, self.functions(root * rest[0].sqrt()) / others)
         return None
 
-    def square_root(self, f: Any) -> Radical:
+    def square_root(self, f: Polynomial) -> Radical:
         """Return a square root of a polynomial that is not zero, with a new level if need be."""
         known = self.known_square_root(f)
         if known is not None:
@@ -136,7 +145,7 @@ class Tower:
         return self.adjoin(2, self(rest), self(rest.derivative() / (2 * rest))) * root
 
 
-def _split_square(f: Any) -> tuple[Any, Any]:
+def _split_square(f: Polynomial) -> tuple[Polynomial, Polynomial]:
     """Return `g` and a squarefree `h` with `f = g^2 h`."""
     root = prod((g.monic() ** (m // 2) for g, m in f.squarefree_decomposition()), start=f**0)
     return root, f // root**2
@@ -148,7 +157,14 @@ def multiply(left: Sequence[Sequence[Radical]], right: Sequence[Sequence[Radical
     return [[sum((f * g for f, g in zip(row, column) if f and g), zero) for column in zip(*right)] for row in left]
 
 
-def solve(left: Sequence[Sequence[Radical]], right: Sequence[Sequence[Radical]]) -> tuple[list[list[Radical]], Radical]:
+class Solution(NamedTuple):
+    """The ``rows`` of a solution, and the ``determinant`` of the equations."""
+
+    rows: list[list[Radical]]
+    determinant: Radical
+
+
+def solve(left: Sequence[Sequence[Radical]], right: Sequence[Sequence[Radical]]) -> Solution:
     """Return `X` with ``left`` `X` = ``right``, and the determinant of ``left``, which must not be zero."""
     size, work = len(left), [[*a, *b] for a, b in zip(left, right)]
     determinant = left[0][0].tower(1)
@@ -162,7 +178,7 @@ def solve(left: Sequence[Sequence[Radical]], right: Sequence[Sequence[Radical]])
         work[k][k + 1 :] = pivot_row = [f * scale for f in work[k][k + 1 :]]
         for row in (row for i, row in enumerate(work) if i != k and row[k]):
             row[k + 1 :] = [f - row[k] * g if g else f for f, g in zip(row[k + 1 :], pivot_row)]
-    return [row[size:] for row in work], determinant
+    return Solution([row[size:] for row in work], determinant)
 
 
 def independent(vectors: Sequence[list[Radical]]) -> list[int]:

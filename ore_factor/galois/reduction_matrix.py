@@ -1,14 +1,21 @@
-"""The reduced form: section 5.3 of the 2016 paper, and the centre of the Lie algebra."""
+r"""
+The reduced form (section 5.3 of Barkatou, Cluzeau, Di Vizio and Weil), and the centre of the Lie algebra.
+
+EXAMPLES::
+
+    sage: from ore_factor.galois.reduction_matrix import algebraic_determinant
+    sage: from ore_factor.systems.system import System
+    sage: x = QQ["x"].gen()
+    sage: algebraic_determinant(System.of([[x^0]], 2*x)), algebraic_determinant(System.of([[x^0]], x^0))
+    ([(x, Fraction(1, 2))], None)
+"""
 
 from __future__ import annotations
 
 from collections.abc import Sequence
 from dataclasses import dataclass
-from math import lcm, prod
-
-from sage.matrix.constructor import matrix
-from sage.modules.free_module_element import vector
-from sage.rings.rational_field import QQ
+from fractions import Fraction
+from math import lcm
 
 from ore_factor.constants.linear_algebra import kernel_rows
 from ore_factor.galois import radicals
@@ -16,24 +23,21 @@ from ore_factor.galois.radicals import Radical, Tower
 from ore_factor.generic.polynomials import total
 from ore_factor.generic.protocols import Matrix, Polynomial
 from ore_factor.operators.normal_form import Operator
-from ore_factor.solvers.rational_solutions import power
+from ore_factor.solvers.rational_solutions import power_product
 from ore_factor.systems import polynomial_matrices as matrices
 from ore_factor.systems.system import System
 
 RadicalRows = list[list[Radical]]
 
 
-def algebraic_determinant(system: System) -> list[tuple[Polynomial, object]] | None:
+def algebraic_determinant(system: System) -> list[tuple[Polynomial, Fraction]] | None:
     """Return the factors and rational exponents of the solutions' determinant; ``None`` if it is not algebraic."""
     trace = total(row[i] for i, row in enumerate(system.numerators))
     operator = Operator([-trace, system.denominator])
     classes = [place.rational_classes for place in operator.places]
     if not operator.is_fuchsian or None in classes:
         return None
-    return [
-        (place.polynomial, QQ((place.classes[0].mean.numerator, place.classes[0].mean.denominator)))
-        for place in operator.places
-    ]
+    return [(place.polynomial, place.classes[0].mean) for place in operator.places]
 
 
 def _matrix_of(system: System, tower: Tower) -> RadicalRows:
@@ -60,17 +64,15 @@ class ReducedForm:
         tower, n = conjugation[0][0].tower, system.size
         rows, determinant = radicals.solve(conjugation, _moved(system, conjugation))
         factors = algebraic_determinant(system)
-        mean = total(row[i] for i, row in enumerate(rows)) * QQ((1, n))
+        mean = total(row[i] for i, row in enumerate(rows)) * (system.field.one / n)
         if factors is None or not mean:
             return ReducedForm(rows, conjugation, tower(1))
-        degree = lcm(*(int(QQ(e).denominator()) for _, e in factors))
-        exponents = [(q, int(QQ(e) * degree)) for q, e in factors]
-        radicand = prod(
-            (power(q, e) if e >= 0 else 1 / power(q, -e) for q, e in exponents), start=tower.functions.one()
-        )
+        degree = lcm(*(e.denominator for _, e in factors))
+        bases, exponents = [q for q, _ in factors], [int(e * degree) for _, e in factors]
+        above, below = power_product(bases, exponents, system.field)
         inverse = determinant.inverse()
-        rate = sum((q.derivative() * e / q for q, e in factors), tower.functions.zero())
-        wronskian = tower.adjoin(degree, tower(radicand), tower(rate))
+        rate = sum((q.derivative() * e / q for q, e in zip(bases, exponents)), tower.functions.zero()) / degree
+        wronskian = tower.adjoin(degree, tower(above / below), tower(rate))
         scalar = tower.adjoin(n, wronskian * inverse, mean)
         traceless = [[f - mean if i == j else f for j, f in enumerate(row)] for i, row in enumerate(rows)]
         return ReducedForm(traceless, conjugation, scalar)
@@ -88,7 +90,7 @@ class ReducedForm:
                 return False
         if len(radicals.independent(self.conjugation)) < n or not self.scalar:
             return False
-        forms = kernel_rows(matrix(system.field.parent, len(basis), n * n, [vector(b.list()) for b in basis])).rows()
+        forms = kernel_rows(system.field.flat_matrix(len(basis), n * n, [c for b in basis for c in b.list()])).rows()
         entries = [f for row in self.matrix for f in row]
         if any(total(f * c for f, c in zip(entries, form)) for form in forms):
             return False

@@ -1,7 +1,8 @@
 r"""
 Root systems, Cartan types and Chevalley bases.
 
-A root or a weight is coded by one integer, its value under a linear form that separates them.
+A root or a weight is coded by one integer, its value under a linear form that separates them. The bases are those of
+section 5 of Barkatou, Cluzeau, Di Vizio and Weil; ``docs/proofs.rst`` says why one prime gives the type.
 
 EXAMPLES::
 
@@ -18,7 +19,6 @@ from itertools import combinations_with_replacement, count
 from random import Random
 
 from flint import fmpz_mat, nmod_mat
-from sage.matrix.constructor import matrix
 
 from ore_factor.constants.fields import field_of
 from ore_factor.constants.interface import Field, Reduction
@@ -147,5 +147,5 @@ def chevalley_basis(raising: Sequence[Matrix], lowering: Sequence[Matrix]) -> li
 
 def special_linear_basis(field: Field, n: int) -> list[Matrix]:
     """Return the Chevalley basis of the matrices of trace zero."""
-    raising = [matrix(field.parent, n, n, {(i, i + 1): 1}, sparse=False) for i in range(n - 1)]
+    raising = [field.flat_matrix(n, n, [int(k == i * n + i + 1) for k in range(n * n)]) for i in range(n - 1)]
     return chevalley_basis(raising, [x.transpose() for x in raising])

@@ -13,7 +13,8 @@ from __future__ import annotations
 from collections.abc import Sequence
 from dataclasses import dataclass
 from functools import cached_property
-from typing import Any
+
+from ore_factor.systems.polynomial_matrices import R
 
 
 @dataclass(frozen=True)
@@ -34,7 +35,7 @@ class Square:
         below = {(j, i): (k, self.sign) for k, (i, j) in enumerate(self.pairs)}
         return below | {pair: (k, 1) for k, pair in enumerate(self.pairs)}
 
-    def act(self, a: Sequence[Sequence[Any]]) -> list[list[Any]]:
+    def act(self, a: Sequence[Sequence[R]]) -> list[list[R]]:
         r"""Return the matrix of `u \mapsto a u + u a^T`."""
         rows = []
         for i, j in self.pairs:

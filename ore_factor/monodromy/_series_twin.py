@@ -7,6 +7,8 @@ from collections.abc import Callable
 from dataclasses import dataclass, field
 from math import comb
 
+from ore_factor.monodromy.workers import Problem
+
 Gaussian = tuple[int, int]
 
 
@@ -103,7 +105,7 @@ def sum_series(
 class _Queue:
     """Threads gain nothing under the GIL, so here a problem waits until it is collected."""
 
-    problems: dict[int, tuple] = field(default_factory=dict)
+    problems: dict[int, Problem] = field(default_factory=dict)
     submitted: int = 0
 
 
@@ -112,7 +114,7 @@ def new_queue() -> _Queue:
     return _Queue()
 
 
-def submit(queue: _Queue, problem: tuple) -> int:
+def submit(queue: _Queue, problem: Problem) -> int:
     """Add the arguments of :func:`sum_series` but ``poll``, and return a ticket."""
     queue.problems[queue.submitted] = problem
     queue.submitted += 1
@@ -125,8 +127,7 @@ def serve(queue: _Queue) -> None:
 
 def collect(queue: _Queue, ticket: int, poll: Callable[[], None]) -> tuple[int, int, int, list[list[int]]]:
     """Wait for what :func:`sum_series` would return. A ticket is good once, and while the queue is open."""
-    arguments: list = [*queue.problems.pop(ticket), poll]
-    return sum_series(*arguments)
+    return sum_series(*queue.problems.pop(ticket), poll)
 
 
 def close_queue(queue: _Queue) -> None:

@@ -3,11 +3,28 @@ Series at an ordinary point by binary splitting, for very high precision.
 
 The recurrence moves a window of terms, and the sums with it, by one small matrix a term. Blocks of these matrices
 are multiplied in a balanced tree. It is all ball arithmetic, so only truncation is left for the error bound.
+That is proved under "Error bounds for series" in ``docs/proofs.rst``.
+
+EXAMPLES::
+
+    sage: from fractions import Fraction
+    sage: from flint import acb_poly, arb
+    sage: from ore_factor.monodromy.error_bounds import Majorant
+    sage: from ore_factor.monodromy.binary_splitting import SplitSum
+    sage: from ore_factor.monodromy.workers import Workers
+    sage: exponential = [acb_poly([0r, -1r]), acb_poly([1r])]
+    sage: zero = Fraction(0r)
+    sage: series = SplitSum(exponential, Majorant.of(exponential), [zero], zero, {0r: 1r}, True, 40r)
+    sage: series.start(Workers(1))
+    sage: [[([even], [odd])]] = series.finish()
+    sage: even.overlaps(arb(1r).cosh()), odd.overlaps(arb(1r).sinh())
+    (True, True)
 """
 
 from __future__ import annotations
 
 from math import comb
+from typing import NamedTuple
 
 from flint import acb, acb_mat, acb_poly, arb
 
@@ -18,8 +35,13 @@ from ore_factor.monodromy.series import SeriesSum
 from ore_factor.monodromy.workers import Workers
 from ore_factor.runtime.deadlines import checkpoint
 
-#: A block takes (window, sums) to (``move`` window, ``gain`` window + ``scale`` sums), divided by ``scale``.
-Block = tuple[acb_mat, acb_mat, acb]
+
+class Block(NamedTuple):
+    """It takes (window, sums) to (``move`` window, ``gain`` window + ``scale`` sums), divided by ``scale``."""
+
+    move: acb_mat
+    gain: acb_mat
+    scale: acb
 
 
 def crossover_bits(order: int, degree: int) -> int:
@@ -41,7 +63,7 @@ class SplitSum(SeriesSum):
         new = [-rows[j](n - j) for j in range(1, size + 1)]
         move = acb_mat([new] + [[scale if j == i else 0 for j in range(size)] for i in range(size - 1)])
         weights = [comb(n, i) * (n % 2 == parity) for parity in (0, 1) for i in range(order)]
-        return move, acb_mat(2 * order, 1, weights) * acb_mat([new]), scale
+        return Block(move, acb_mat(2 * order, 1, weights) * acb_mat([new]), scale)
 
     def _block(self, rows: list[acb_poly], start: int, stop: int) -> Block:
         if stop - start == 1:
@@ -49,11 +71,11 @@ class SplitSum(SeriesSum):
         middle = (start + stop) // 2
         (move, gain, scale), later = self._block(rows, start, middle), self._block(rows, middle, stop)
         checkpoint()
-        return later[0] * move, later[1] * move + gain * later[2], later[2] * scale
+        return Block(later.move * move, later.gain * move + gain * later.scale, later.scale * scale)
 
     def finish(self) -> list[list[tuple[list[acb], list[acb]]]]:
         """Return what :meth:`SeriesSum.finish` would."""
-        order, (real, imaginary) = self.order, self._recurrence
+        order, real, imaginary = self.order, self._arguments.real, self._arguments.imaginary
         if not self._rounded.error == 0:
             return super().finish()
         size, n = max(self._width, order), order
@@ -71,7 +93,7 @@ class SplitSum(SeriesSum):
                 window, sums = move * window * inverse, sums + gain * window * inverse
                 last = max(z.abs_upper() for z in window.entries())
         with working_precision(BOUND_BITS):
-            error = self._sensitivities(n)[1] * last
+            error = self._sensitivities(n).truncation * last
         if not error.is_finite():
             raise PrecisionError
         columns = [[widen(z, error) for z in column] for column in sums.transpose().tolist()]

@@ -1,4 +1,19 @@
-"""Our engine: the steps of a loop, cached and shared between loops, on the series kernel."""
+r"""
+Our engine: the steps of a loop, cached and shared between loops, on the series kernel.
+
+It computes the monodromy matrices of section 2 of Chyzak, Goyer and Mezzarobba.
+
+EXAMPLES::
+
+    sage: from ore_factor.balls.numbers import ComplexEmbedding
+    sage: from ore_factor.constants.number_fields import RATIONALS
+    sage: from ore_factor.monodromy.builtin import BuiltinEngine
+    sage: from ore_factor.operators.normal_form import Operator
+    sage: x = QQ["x"].gen()
+    sage: engine = BuiltinEngine(Operator([-x^0, 2*x]), ComplexEmbedding.of(RATIONALS))
+    sage: engine.matrix(engine.loops.points[0], 50r)[0r, 0r].contains(-1r)
+    True
+"""
 
 from __future__ import annotations
 
@@ -6,7 +21,7 @@ from collections.abc import Callable, Hashable, Iterator, Sequence
 from contextlib import suppress
 from functools import partial
 from itertools import islice
-from typing import Any, Union
+from typing import NamedTuple, Union
 
 from flint import acb, acb_mat, ctx, fmpq
 
@@ -14,7 +29,7 @@ from ore_factor.balls.numbers import ComplexEmbedding, identity, solve, to_fmpq,
 from ore_factor.errors import PrecisionError
 from ore_factor.monodromy.engine import Engine
 from ore_factor.monodromy.loops import Point, SingularPoint
-from ore_factor.monodromy.steps import LocalStep, OrdinaryStep, centre_precision, splits, transition
+from ore_factor.monodromy.steps import Ends, LocalStep, OrdinaryStep, centre_precision, splits, transition
 from ore_factor.monodromy.workers import Workers
 from ore_factor.operators.normal_form import Operator
 from ore_factor.operators.places import Place
@@ -30,8 +45,25 @@ _ALGEBRAIC_EXPANSION_BITS = 1500
 _WORTH_THREADS = 2 * 10**7
 
 
-def _conjugate(z: Point) -> Point:
-    return z[0], -z[1]
+class _Segment(NamedTuple):
+    """The computed segment that stands for another, which may be its reverse and its conjugate."""
+
+    key: tuple[Point, Point]
+    backwards: bool
+    conjugated: bool
+
+
+class _Port(NamedTuple):
+    """The computed port that stands for another, which may be the opposite one."""
+
+    point: SingularPoint
+    number: int
+    mirrored: bool
+
+    @property
+    def key(self) -> tuple[SingularPoint, int]:
+        """What names its step."""
+        return self.point, self.number
 
 
 def _start(wanted: Wanted, workers: Workers) -> Iterator[tuple[Hashable, Step]]:
@@ -52,28 +84,28 @@ class _Continuation:
         operator = engine.operator
         heavy = operator.order * (operator.order + operator.degree) * bits * (bits + 1000) > _WORTH_THREADS
         self._threads = engine.threads if heavy else 1
-        self._steps: dict[Hashable, Any] = {}
+        self._segments: dict[Hashable, Ends] = {}
+        self._ports: dict[Hashable, LocalStep] = {}
         self._approaches: dict[SingularPoint, acb_mat] = {}
         self._loops: dict[SingularPoint, acb_mat] = {}
 
-    def _segment_key(self, a: Point, b: Point) -> tuple[tuple[Point, Point], bool, bool]:
-        """Return the segment that stands for this one, and whether it is reversed, and conjugated."""
-        flip = self._real and a[1] + b[1] < 0
+    def _segment(self, a: Point, b: Point) -> _Segment:
+        flip = self._real and a.im + b.im < 0
         if flip:
-            a, b = _conjugate(a), _conjugate(b)
-        return (min(a, b), max(a, b)), b < a, flip
+            a, b = a.conjugate(), b.conjugate()
+        return _Segment((min(a, b), max(a, b)), b < a, flip)
 
     def _want_path(self, path: list[Point], wanted: Wanted) -> None:
         for a, b in zip(path, path[1:]):
-            key = self._segment_key(a, b)[0]
+            key = self._segment(a, b).key
             wanted[key] = partial(OrdinaryStep, self.engine.operator, self.engine.embedding, *key, self.bits)
 
     def _along(self, path: list[Point], matrix: acb_mat) -> acb_mat:
         for a, b in zip(path, path[1:]):
-            key, backwards, flip = self._segment_key(a, b)
-            ends = self._steps[key]
-            step = transition(*(ends[::-1] if backwards else ends))
-            matrix = (step.conjugate() if flip else step) * matrix
+            segment = self._segment(a, b)
+            start, end = self._segments[segment.key]
+            step = transition(end, start) if segment.backwards else transition(start, end)
+            matrix = (step.conjugate() if segment.conjugated else step) * matrix
         return matrix
 
     def _expands(self, point: SingularPoint) -> bool:
@@ -86,31 +118,33 @@ class _Continuation:
     def _centre(self, point: SingularPoint) -> Point | acb:
         place, engine = point.place, self.engine
         if self._real and place.degree == 1:
-            return to_fmpq(-place.polynomial[0]), fmpq(0)
+            return Point(to_fmpq(place.field.rational_part(-place.polynomial[0])), fmpq(0))
         with working_precision(centre_precision(engine.operator, self.bits)):
             return point.refine(engine.embedding)
 
-    def _port_key(self, point: SingularPoint, port: int) -> tuple[tuple[SingularPoint, int], bool]:
-        """Return the port that stands for this one, and whether it is the opposite one."""
+    def _port(self, point: SingularPoint, port: int) -> _Port:
         centre = self._centre(point)
-        mirrored = port % 8 >= 4 and isinstance(centre, tuple) and centre == point.centre
-        return (point, port % 8 - 4 * mirrored), mirrored
+        mirrored = port % 8 >= 4 and isinstance(centre, Point) and centre == point.centre
+        return _Port(point, port % 8 - 4 * mirrored, mirrored)
 
     def _want_arc(self, point: SingularPoint, end: int, wanted: Wanted) -> None:
         if not self._expands(point):
             self._want_path([point.port(k) for k in range(point.entry, end + 1)], wanted)
             return
         for port in (point.entry, end):
-            key = self._port_key(point, port)[0]
-            arguments = (point.place, self._centre(point), point.port(key[1]), self.bits)
-            wanted[key] = partial(LocalStep, self.engine.operator, self.engine.embedding, *arguments)
+            computed = self._port(point, port)
+            arguments = (point.place, self._centre(point), point.port(computed.number), self.bits)
+            wanted[computed.key] = partial(LocalStep, self.engine.operator, self.engine.embedding, *arguments)
 
     def _around(self, point: SingularPoint, end: int, matrix: acb_mat) -> acb_mat:
         """Continue ``matrix`` from the entry port of ``point``, counterclockwise, to the port ``end``."""
         if not self._expands(point):
             return self._along([point.port(k) for k in range(point.entry, end + 1)], matrix)
-        keys = [(port, *self._port_key(point, port)) for port in (point.entry, end)]
-        return transition(*(self._steps[key].values(port, point.unit, flag) for port, key, flag in keys)) * matrix
+        return transition(self._values(point, point.entry), self._values(point, end)) * matrix
+
+    def _values(self, point: SingularPoint, port: int) -> acb_mat:
+        computed = self._port(point, port)
+        return self._ports[computed.key].values(port, point.unit, computed.mirrored)
 
     def _missing(self, point: SingularPoint) -> Wanted:
         wanted = Wanted()
@@ -119,7 +153,7 @@ class _Continuation:
             if node.parent:
                 self._want_arc(node.parent, node.exit, wanted)
             self._want_path(self.engine.loops.edges[node], wanted)
-        return {key: step for key, step in wanted.items() if key not in self._steps}
+        return {key: step for key, step in wanted.items() if key not in self._segments and key not in self._ports}
 
     def prepare(self, points: Sequence[SingularPoint]) -> None:
         """Compute these loops in one batch: the products of each overlap with the sums of the next."""
@@ -133,7 +167,11 @@ class _Continuation:
             if self._threads > 1:  # keep them all busy
                 started = iter(list(started))
             for point, count in counts.items():
-                self._steps.update((key, step.finish()) for key, step in islice(started, count))
+                for key, step in islice(started, count):
+                    if isinstance(step, LocalStep):
+                        self._ports[key] = step.finish()
+                    else:
+                        self._segments[key] = step.finish()
                 self._loops[point] = self._multiply_out(point)
 
     def loop(self, point: SingularPoint) -> acb_mat:
@@ -155,20 +193,7 @@ class _Continuation:
 
 
 class BuiltinEngine(Engine):
-    r"""
-    The engine on our series kernel.
-
-    EXAMPLES::
-
-        sage: from ore_factor.balls.numbers import ComplexEmbedding
-        sage: from ore_factor.constants.number_fields import RATIONALS
-        sage: from ore_factor.monodromy.builtin import BuiltinEngine
-        sage: from ore_factor.operators.normal_form import Operator
-        sage: x = QQ["x"].gen()
-        sage: engine = BuiltinEngine(Operator([-x^0, 2*x]), ComplexEmbedding.of(RATIONALS))
-        sage: engine.matrix(engine.loops.points[0], 50r)[0r, 0r].contains(-1r)
-        True
-    """
+    """The engine on our series kernel."""
 
     def __init__(
         self, operator: Operator, embedding: ComplexEmbedding, base: Point | None = None, threads: int = 1

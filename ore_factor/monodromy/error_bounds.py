@@ -3,6 +3,14 @@ Bounds on the error of a truncated, rounded series solution, from its residual.
 
 The operator is `\sum p_k(t)\, t^k (d/dt)^k` on the closed unit disc. The proof, with the same names, is in
 ``docs/proofs.rst``. The norm of a series is the sum of the moduli of its coefficients.
+
+EXAMPLES::
+
+    sage: from flint import acb_poly
+    sage: from ore_factor.monodromy.error_bounds import Majorant
+    sage: majorant = Majorant.of([acb_poly([0r, 1r]), acb_poly([2r, -1r])])
+    sage: 1r <= majorant.inverse < 2r   # the norm of 1/(2 - t) is 1
+    True
 """
 
 from __future__ import annotations
@@ -11,9 +19,9 @@ from collections.abc import Sequence
 from dataclasses import dataclass
 from fractions import Fraction
 
-from flint import acb, acb_poly, arb, ctx, fmpq
+from flint import acb, acb_poly, arb, ctx
 
-from ore_factor.balls.numbers import has_zero, working_precision
+from ore_factor.balls.numbers import has_zero, to_fmpq, working_precision
 from ore_factor.errors import PrecisionError
 from ore_factor.runtime.deadlines import checkpoint
 
@@ -83,10 +91,6 @@ class Majorant:
         return Majorant((norm(inverse) / (1 - defect)).upper(), variations, valuations, sizes)
 
 
-def _ball(q: Fraction) -> arb:
-    return arb(fmpq(q.numerator, q.denominator))
-
-
 class Amplification:
     r"""
     How much a residual can move the solutions `t^\rho \sum y_n t^n` of one class of exponents.
@@ -120,7 +124,7 @@ class Amplification:
         top, spread = arb(n + self.margin), int(self._logs > 1)
         ratio = arb(1)
         for root in self._roots:  # each factor falls with n, or is replaced by its limit 1
-            ratio *= (top / (n - spread - _ball(root))).max(arb(1))
+            ratio *= (top / (n - spread - arb(to_fmpq(root)))).max(arb(1))
         feedback = sum(a / top ** (self._order - k) for k, a in enumerate(self._majorant.variations))
         return (2 * ratio / top).upper() if ratio * feedback < 0.5 else None
 
@@ -136,10 +140,10 @@ class Amplification:
         """Return `V_{first}`, by the backward recursion."""
         majorant, spread, one = self._majorant, int(self._logs > 1), arb(1)
         # The integer part is subtracted exactly: an exponent may be very near an integer.
-        roots = [(round(e), _ball(e - round(e)), e.denominator == 1) for e in self._roots]
+        roots = [(round(e), arb(to_fmpq(e - round(e))), e.denominator == 1) for e in self._roots]
         terms = list(zip(majorant.variations, majorant.valuations))
         weights = [late] * (self.settled + max(majorant.valuations) + 1)
-        rho = _ball(self._rho)
+        rho = arb(to_fmpq(self._rho))
         for n in range(self.settled - 1, first - 1, -1):
             if n % 64 == 0:
                 checkpoint()

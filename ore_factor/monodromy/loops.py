@@ -8,6 +8,17 @@ once counterclockwise around its own point, and comes back the same way.
 
 A point comes after all those that lie beyond it in the tree, and branches come in counterclockwise order. Taken
 in this order, the loops add up to one counterclockwise turn around all the points.
+
+EXAMPLES::
+
+    sage: from ore_factor.balls.numbers import ComplexEmbedding
+    sage: from ore_factor.constants.number_fields import RATIONALS
+    sage: from ore_factor.monodromy.loops import Loops
+    sage: from ore_factor.operators.normal_form import Operator
+    sage: x = QQ["x"].gen()
+    sage: loops = Loops(Operator([x^0, x*(x - 1)*(x - 2)]), ComplexEmbedding.of(RATIONALS))
+    sage: loops.base, [point.location.re for point in loops.points]
+    (Point(re=1/2, im=0), [2, 1, 0])
 """
 
 from __future__ import annotations
@@ -16,6 +27,7 @@ import math
 from collections.abc import Iterator, Sequence
 from dataclasses import dataclass, field
 from functools import cached_property
+from typing import NamedTuple
 
 from flint import acb, ctx, fmpq
 
@@ -24,8 +36,25 @@ from ore_factor.operators.normal_form import Operator
 from ore_factor.operators.places import FinitePlace
 from ore_factor.runtime.deadlines import checkpoint
 
-#: A complex number with rational parts.
-Point = tuple[fmpq, fmpq]
+
+class Point(NamedTuple):
+    """A complex number with rational parts."""
+
+    re: fmpq
+    im: fmpq
+
+    def conjugate(self) -> Point:
+        """Return the mirror image in the real axis."""
+        return Point(self.re, -self.im)
+
+    def minus(self, other: Point) -> Point:
+        """Return the difference."""
+        return Point(self.re - other.re, self.im - other.im)
+
+    def midpoint(self, other: Point) -> Point:
+        """Return the point halfway to ``other``."""
+        return Point((self.re + other.re) / 2, (self.im + other.im) / 2)
+
 
 #: The vertices of an octagon that is nearly regular, counterclockwise.
 DIRECTIONS = ((7, 0), (5, 5), (0, 7), (-5, 5), (-7, 0), (-5, -5), (0, -7), (5, -5))
@@ -33,11 +62,11 @@ DIRECTIONS = ((7, 0), (5, 5), (0, 7), (-5, 5), (-7, 0), (-5, -5), (0, -7), (5, -
 
 def to_ball(z: Point) -> acb:
     """Enclose a point."""
-    return acb(z[0], z[1])
+    return acb(z.re, z.im)
 
 
 def _distance2(a: Point, b: Point) -> fmpq:
-    return (a[0] - b[0]) ** 2 + (a[1] - b[1]) ** 2
+    return (a.re - b.re) ** 2 + (a.im - b.im) ** 2
 
 
 def _power_below_root(square: fmpq) -> fmpq:
@@ -49,11 +78,11 @@ def _power_below_root(square: fmpq) -> fmpq:
 def _snap(z: Point, grid: fmpq) -> Point:
     """Round to a multiple of ``grid``, in the same way on both sides of the axes."""
     re, im = ((abs(x) / grid + fmpq(1, 2)).floor() * grid * (1 if x > 0 else -1) for x in z)
-    return re, im
+    return Point(re, im)
 
 
 def _angle(origin: Point, z: Point) -> float:
-    re, im = z[0] - origin[0], z[1] - origin[1]
+    re, im = z.minus(origin)
     size = max(abs(re), abs(im))
     return math.atan2(float(im / size), float(re / size))
 
@@ -84,7 +113,7 @@ class SingularPoint:
     def port(self, k: int) -> Point:
         """Return vertex ``k`` of the octagon; the index counts modulo 8."""
         re, im = DIRECTIONS[k % 8]
-        return self.centre[0] + re * self.unit, self.centre[1] + im * self.unit
+        return Point(self.centre.re + re * self.unit, self.centre.im + im * self.unit)
 
     def port_towards(self, z: Point) -> int:
         """Return the index of the vertex that faces ``z``."""
@@ -106,7 +135,7 @@ def _locate(operator: Operator, embedding: ComplexEmbedding, base: Point | None)
         checkpoint()
         with working_precision(bits):
             roots = [(place, z) for place in operator.places for z in embedding.roots(place.polynomial)]
-        points = [SingularPoint(place, z, (dyadic(z.real), dyadic(z.imag))) for place, z in roots]
+        points = [SingularPoint(place, z, Point(dyadic(z.real), dyadic(z.imag))) for place, z in roots]
         others = [point.location for point in points] + ([base] if base else [])
         tolerances = [(dyadic(point.ball.rad().upper()) * 2**20) ** 2 for point in points]
         if all(
@@ -121,35 +150,22 @@ def _locate(operator: Operator, embedding: ComplexEmbedding, base: Point | None)
 
 def _default_base(locations: Sequence[Point]) -> Point:
     """Return a real point of small height, next to the singular point that is nearest to 0."""
-    origin = (fmpq(0), fmpq(0))
+    origin = Point(fmpq(0), fmpq(0))
     if not locations:
         return origin
     first = min(reversed(locations), key=lambda z: _distance2(z, origin))
     spacing = min((_distance2(first, z) for z in locations if z is not first), default=fmpq(4))
-    step = _power_below_root(max(spacing, first[1] ** 2) / 4)
+    step = _power_below_root(max(spacing, first.im**2) / 4)
     if 4 * _distance2(first, origin) >= step**2:
         return origin
     base = step
-    while any(16 * _distance2((base, origin[1]), z) < step**2 for z in locations):
+    while any(16 * _distance2(Point(base, origin.im), z) < step**2 for z in locations):
         base += step
-    return base, origin[1]
+    return Point(base, origin.im)
 
 
 class Loops:
-    r"""
-    The base point, and the finite singular ``points`` in the order of their loops.
-
-    EXAMPLES::
-
-        sage: from ore_factor.balls.numbers import ComplexEmbedding
-        sage: from ore_factor.constants.number_fields import RATIONALS
-        sage: from ore_factor.monodromy.loops import Loops
-        sage: from ore_factor.operators.normal_form import Operator
-        sage: x = QQ["x"].gen()
-        sage: loops = Loops(Operator([x^0, x*(x - 1)*(x - 2)]), ComplexEmbedding.of(RATIONALS))
-        sage: loops.base, [point.location for point in loops.points]
-        ((1/2, 0), [(2, 0), (1, 0), (0, 0)])
-    """
+    """The base point, and the finite singular ``points`` in the order of their loops."""
 
     def __init__(self, operator: Operator, embedding: ComplexEmbedding, base: Point | None = None) -> None:
         points = _locate(operator, embedding, base)
@@ -195,7 +211,7 @@ class Loops:
         while pending:
             checkpoint()
             a, b = vertices[-1], pending[-1]
-            middle, length2 = ((a[0] + b[0]) / 2, (a[1] + b[1]) / 2), _distance2(a, b)
+            middle, length2 = a.midpoint(b), _distance2(a, b)
             if all(length2 <= _distance2(middle, z) for z in self._locations):
                 vertices.append(pending.pop())
             else:

@@ -2,7 +2,22 @@ r"""
 Enclosures of the series solutions of one class of exponents, at `t = 1` and `t = -1`.
 
 A :class:`SeriesSum` is prepared and finished in the calling thread. In between it needs neither Sage nor FLINT,
-so several can run side by side.
+so several can run side by side. The bounds are proved under "Error bounds for series" in ``docs/proofs.rst``.
+
+EXAMPLES::
+
+    sage: from fractions import Fraction
+    sage: from flint import acb_poly, arb
+    sage: from ore_factor.monodromy.error_bounds import Majorant
+    sage: from ore_factor.monodromy.series import SeriesSum
+    sage: from ore_factor.monodromy.workers import Workers
+    sage: exponential = [acb_poly([0r, -1r]), acb_poly([1r])]
+    sage: zero = Fraction(0r)
+    sage: series = SeriesSum(exponential, Majorant.of(exponential), [zero], zero, {0r: 1r}, True, 40r)
+    sage: series.start(Workers(1))
+    sage: [[([even], [odd])]] = series.finish()
+    sage: even.overlaps(arb(1r).cosh()), odd.overlaps(arb(1r).sinh())
+    (True, True)
 """
 
 from __future__ import annotations
@@ -12,13 +27,14 @@ from collections.abc import Sequence
 from dataclasses import dataclass
 from fractions import Fraction
 from functools import lru_cache
+from typing import NamedTuple
 
 from flint import acb, acb_poly, arb, fmpz_mat, fmpz_poly
 
 from ore_factor.balls.numbers import log2, power_of_two, widen, working_precision
 from ore_factor.errors import PrecisionError
 from ore_factor.monodromy.error_bounds import BOUND_BITS, Amplification, Majorant
-from ore_factor.monodromy.workers import Workers
+from ore_factor.monodromy.workers import Problem, Workers
 
 
 @lru_cache(maxsize=256)
@@ -56,6 +72,14 @@ class _Rounded:
             values = [m << (e - exponent) if e >= exponent else m >> (exponent - e) for m, e in parts]
             error = power_of_two(exponent + 1)
         return _Rounded(values[0::2], values[1::2], error + 2 * radius)
+
+
+class _Sensitivities(NamedTuple):
+    """Bounds on the error per unit of: rounding, the size of the last terms, and coefficient error times size."""
+
+    rounding: arb
+    truncation: arb
+    perturbation: arb
 
 
 class SeriesSum:
@@ -96,27 +120,25 @@ class SeriesSum:
             [int(c) for c in (fmpz_mat(self._width, order + 1, part) * basis).entries()] if any(part) else part
             for part in (rounded.real, rounded.imaginary)
         )
-        self._recurrence, self._tail = (real, imaginary), tail
-        roots, most = list(self.offsets.items()), 8 * (self._scale + bounds.settled + self._width)
-        self._arguments = (
+        self._tail = tail
+        self._arguments = Problem(
             real,
             imaginary,
-            order + 1,
-            roots,
-            order,
-            self._scale,
-            self._scale - tail,
-            bounds.settled,
-            most,
+            size=order + 1,
+            roots=list(self.offsets.items()),
+            derivatives=order,
+            scale=self._scale,
+            threshold=self._scale - tail,
+            fewest=bounds.settled,
+            most=8 * (self._scale + bounds.settled + self._width),
         )
 
-    def _sensitivities(self, terms: int) -> tuple[arb, arb, arb]:
-        """Bound the error per unit of: rounding, the size of the last terms, and coefficient error times size."""
+    def _sensitivities(self, terms: int) -> _Sensitivities:
         bounds, top = self._bounds, arb(terms + self._bounds.margin)
         powers = [top**k for k in range(self.order + 1)]
         indicial = sum(c * power for c, power in zip(self._constants, powers))
         whole = sum(size * power for size, power in zip(self._majorant.sizes, powers))
-        return (
+        return _Sensitivities(
             bounds.early * terms * indicial,
             bounds.late * self._width * whole,
             bounds.early * terms * self._width * sum(powers),

@@ -1,7 +1,24 @@
 r"""
 The two kinds of step: across a segment of ordinary points, and around a regular singular point.
 
-Matrices act on columns of Taylor coefficients `(y, y', y''/2, \dots)`.
+Matrices act on columns of Taylor coefficients `(y, y', y''/2, \dots)`. Their product along a loop is its monodromy,
+as in section 2 of Chyzak, Goyer and Mezzarobba.
+
+EXAMPLES::
+
+    sage: from flint import arb, fmpq
+    sage: from ore_factor.balls.numbers import ComplexEmbedding
+    sage: from ore_factor.constants.number_fields import RATIONALS
+    sage: from ore_factor.monodromy.loops import Point
+    sage: from ore_factor.monodromy.steps import OrdinaryStep, transition
+    sage: from ore_factor.monodromy.workers import Workers
+    sage: from ore_factor.operators.normal_form import Operator
+    sage: x = QQ["x"].gen()
+    sage: start, end = Point(fmpq(0r), fmpq(0r)), Point(fmpq(1r), fmpq(0r))
+    sage: step = OrdinaryStep(Operator([-x^0, x^0]), ComplexEmbedding.of(RATIONALS), start, end, 40r)
+    sage: step.sums[0].start(Workers(1))
+    sage: transition(*step.finish())[0r, 0r].overlaps(arb(1r).exp())
+    True
 """
 
 from __future__ import annotations
@@ -9,10 +26,12 @@ from __future__ import annotations
 from collections.abc import Sequence
 from fractions import Fraction
 from math import lcm
+from typing import NamedTuple, cast
 
 from flint import acb, acb_mat, acb_poly, arb, ctx, fmpq, fmpz_poly
 
-from ore_factor.balls.numbers import ComplexEmbedding, solve, working_precision
+from ore_factor.balls.numbers import ComplexEmbedding, solve, to_fmpq, working_precision
+from ore_factor.constants.primes import IntegerComponents
 from ore_factor.monodromy.binary_splitting import SplitSum, crossover_bits
 from ore_factor.monodromy.error_bounds import Majorant
 from ore_factor.monodromy.loops import DIRECTIONS, Point, to_ball
@@ -29,7 +48,8 @@ def _homogenize(f: fmpz_poly, unit: int, degree: int) -> fmpz_poly:
 def _scaled(operator: Operator, embedding: ComplexEmbedding, centre: acb, step: acb, unit: int) -> list[acb_poly]:
     """Return the coefficients of the operator in `t`, where `x = (centre + step t)/unit`, up to a constant."""
     generator, line, result = embedding.generator(), acb_poly([centre, step]), []
-    for k, parts in enumerate(operator.integral.parts):
+    integral = cast(IntegerComponents, operator.integral)  # only a number field has an embedding
+    for k, parts in enumerate(integral.parts):
         f = acb_poly(_homogenize(parts[-1], unit, operator.degree))
         for part in parts[-2::-1]:
             f = f * generator + acb_poly(_homogenize(part, unit, operator.degree))
@@ -47,13 +67,14 @@ def _exact_scaled(operator: Operator, embedding: ComplexEmbedding, centre: Point
 
 
 def _times(z: Point, n: int) -> acb:
-    return to_ball((z[0] * n, z[1] * n))
+    return acb(z.re * n, z.im * n)
 
 
 def _unscale(rows: Sequence[Sequence[acb]], step: acb) -> acb_mat:
     """Turn columns of Taylor coefficients in `t` into those in `x`."""
     inverse = 1 / step
-    return acb_mat([[z * scale for z in row] for i, row in enumerate(rows) for scale in [inverse**i]])
+    scales = (inverse**i for i in range(len(rows)))
+    return acb_mat([[z * scale for z in row] for row, scale in zip(rows, scales)])
 
 
 def splits(operator: Operator, bits: int) -> bool:
@@ -61,23 +82,30 @@ def splits(operator: Operator, bits: int) -> bool:
     return operator.field.degree == 1 and bits >= crossover_bits(operator.order, operator.degree)
 
 
+class Ends(NamedTuple):
+    """The values of one basis of solutions at the two ends of a segment."""
+
+    start: acb_mat
+    end: acb_mat
+
+
 class OrdinaryStep:
     """One expansion at the middle of a segment, summed at both ends."""
 
     def __init__(self, operator: Operator, embedding: ComplexEmbedding, start: Point, end: Point, bits: int) -> None:
-        middle = ((start[0] + end[0]) / 2, (start[1] + end[1]) / 2)
-        self._step, r = (end[0] - middle[0], end[1] - middle[1]), operator.order
+        middle = start.midpoint(end)
+        self._step, r = end.minus(middle), operator.order
         scaled = _exact_scaled(operator, embedding, middle, self._step)
         polynomials = [p.left_shift(r - k) for k, p in enumerate(scaled)]
         exponents, offsets = [Fraction(n) for n in range(r)], dict.fromkeys(range(r), 1)
         method = SplitSum if splits(operator, bits) else SeriesSum
         self.sums = [method(polynomials, Majorant.of(polynomials), exponents, Fraction(0), offsets, True, bits)]
 
-    def finish(self) -> tuple[acb_mat, acb_mat]:
-        """Return the values of one basis of solutions at the start and at the end."""
+    def finish(self) -> Ends:
+        """Collect the sums."""
         solutions, step = [logs[0] for logs in self.sums[0].finish()], to_ball(self._step)
         rows = range(len(solutions))
-        return (
+        return Ends(
             _unscale([[even[i] - odd[i] for even, odd in solutions] for i in rows], -step),
             _unscale([[even[i] + odd[i] for even, odd in solutions] for i in rows], step),
         )
@@ -105,8 +133,8 @@ class LocalStep:
         port: Point,
         bits: int,
     ) -> None:
-        if isinstance(centre, tuple):
-            step = (port[0] - centre[0], port[1] - centre[1])
+        if isinstance(centre, Point):
+            step = port.minus(centre)
             self._step, scaled = to_ball(step), _exact_scaled(operator, embedding, centre, step)
         else:
             with working_precision(centre_precision(operator, bits)):
@@ -135,7 +163,7 @@ class LocalStep:
         series = acb_poly([logarithm] + [acb(fmpq((-1) ** (i + 1), i)) for i in range(1, order)])
         columns = []
         for summed, solutions in zip(self.sums, self._values):
-            rho, binomials = fmpq(summed.rho.numerator, summed.rho.denominator), [acb(1)]
+            rho, binomials = to_fmpq(summed.rho), [acb(1)]
             for i in range(1, order):
                 binomials.append(binomials[-1] * (rho - i + 1) / i)
             factors = [acb_poly(binomials)]

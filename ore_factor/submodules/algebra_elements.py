@@ -1,4 +1,17 @@
-"""Elements of the algebra that some matrices generate, and their generalized eigenspaces."""
+r"""
+Elements of the algebra that some matrices generate, and their generalized eigenspaces.
+
+They serve the tests of section 5 of Chyzak, Goyer and Mezzarobba, and van der Hoeven's search.
+
+EXAMPLES::
+
+    sage: from flint import acb_mat
+    sage: from ore_factor.balls.eigenvalues import eigenvalues
+    sage: from ore_factor.submodules.algebra_elements import approx_generalized_eigenspace
+    sage: M = acb_mat([[2r, 1r, 0r], [0r, 2r, 0r], [0r, 0r, 5r]])
+    sage: [approx_generalized_eigenspace(M, cluster)[0].ncols() for cluster in eigenvalues(M)]
+    [1, 2]
+"""
 
 from __future__ import annotations
 

@@ -1,6 +1,8 @@
 r"""
 The matrices that commute with some others.
 
+They are the kernel of `X \mapsto XM - MX`, by the elimination of :mod:`ore_factor.balls.echelon`.
+
 EXAMPLES::
 
     sage: from flint import acb_mat

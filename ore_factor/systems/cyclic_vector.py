@@ -1,5 +1,7 @@
 r"""
-Between systems and operators.
+Between systems and operators: the companion system, and the operator of a cyclic vector.
+
+The method is the classical one: try vectors until one has `n` independent derivatives, and solve for the next.
 
 EXAMPLES::
 
@@ -7,7 +9,7 @@ EXAMPLES::
     sage: from ore_factor.systems.system import System
     sage: x = QQ["x"].gen()
     sage: uncouple(System.of([[0*x, x^0], [x, 0*x]], x^0))
-    (Operator([-x, 0, 1]), [[1, 0], [0, 1]], 1)
+    Uncoupled(operator=Operator([-x, 0, 1]), rows=[[1, 0], [0, 1]], denominator=1)
 """
 
 from __future__ import annotations
@@ -15,20 +17,35 @@ from __future__ import annotations
 from collections.abc import Iterator, Sequence
 from itertools import count
 from random import Random
+from typing import NamedTuple
 
 from ore_factor.generic import arithmetic
 from ore_factor.generic.arithmetic import Coefficients
-from ore_factor.generic.protocols import Polynomial
+from ore_factor.generic.polynomials import P
+from ore_factor.generic.protocols import Polynomial, RationalFunction
 from ore_factor.operators.normal_form import Operator
 from ore_factor.systems import polynomial_matrices as matrices
 from ore_factor.systems.polynomial_matrices import Rows
 from ore_factor.systems.system import System, value_at
 
 
+class Uncoupled(NamedTuple):
+    """The ``operator`` of a cyclic vector `y`. ``rows`` over ``denominator`` is the `T` with `(y, y', ...) = T Y`."""
+
+    operator: Operator
+    rows: Rows
+    denominator: Polynomial
+
+
+def companion_rows(coefficients: Sequence[P]) -> list[list[P]]:
+    """Return the numerators of the companion matrix, over the leading coefficient."""
+    *lower, leading = coefficients
+    return [*matrices.scalar(leading, len(lower))[1:], [-c for c in lower]]
+
+
 def companion(coefficients: Coefficients) -> System:
     """Return the system of `(y, y', ...)`."""
-    *lower, leading = coefficients
-    return System.of([*matrices.scalar(leading, len(lower))[1:], [-c for c in lower]], leading)
+    return System.of(companion_rows(coefficients), coefficients[-1])
 
 
 def _candidates(system: System) -> Iterator[list[Polynomial]]:
@@ -40,8 +57,8 @@ def _candidates(system: System) -> Iterator[list[Polynomial]]:
         yield [system.ring([random.randint(-height, height) for _ in range(length)]) for _ in range(system.size)]
 
 
-def uncouple(system: System) -> tuple[Operator, Rows, Polynomial]:
-    """Return the operator of a cyclic vector `y`, and as a fraction the matrix `T` with `(y, y', ...) = T Y`."""
+def uncouple(system: System) -> Uncoupled:
+    """Find a cyclic vector."""
     d, size = system.denominator, system.size
     points = (a for a in map(system.field, count(1009)) if d(a) != 0)
     for start, point in zip(_candidates(system), points):
@@ -55,10 +72,10 @@ def uncouple(system: System) -> tuple[Operator, Rows, Polynomial]:
     weights, determinant = matrices.solve(matrices.transpose(rows[:-1]), matrices.transpose(rows[-1:]))
     operator = Operator([-w * d**k for k, (w,) in enumerate(weights)] + [determinant * d**size])
     scaled = [[f * d ** (size - 1 - k) for f in row] for k, row in enumerate(rows[:-1])]
-    return (operator, *matrices.cancel(scaled, d ** (size - 1)))
+    return Uncoupled(operator, *matrices.cancel(scaled, d ** (size - 1)))
 
 
-def flag_of(factors: Sequence[Coefficients]) -> list[list[Polynomial]]:
+def flag_of(factors: Sequence[Sequence[RationalFunction]]) -> list[list[RationalFunction]]:
     """
     For `L = ... L_2 L_1` with rational coefficients, return the rows that give, from `(y, y', ...)`, the unknowns
     `y, y', ..., L_1 y, (L_1 y)', ...` in which the companion system is block triangular.

@@ -1,6 +1,8 @@
 r"""
 Exponents of a system: at a simple pole from the residue, and at any point from a regular pencil.
 
+The method and its proof are under "Rational solutions" in ``docs/proofs.rst``.
+
 EXAMPLES:
 
 The Airy system has no solution that behaves like a power at infinity::
@@ -14,57 +16,80 @@ The Airy system has no solution that behaves like a power at infinity::
 
 from __future__ import annotations
 
-from collections.abc import Callable
 from itertools import count
-
-from sage.matrix.constructor import matrix
-from sage.rings.integer_ring import ZZ
-from sage.rings.rational_field import QQ
+from typing import NamedTuple
 
 from ore_factor.constants.fields import adjoin_root, field_of
 from ore_factor.constants.interface import FieldMap
 from ore_factor.constants.linear_algebra import kernel_rows
 from ore_factor.generic.polynomials import valuation
-from ore_factor.generic.protocols import Element, Matrix, Polynomial
+from ore_factor.generic.protocols import Element, Matrix, Polynomial, Rational
 from ore_factor.runtime.deadlines import checkpoint
 from ore_factor.systems import polynomial_matrices as matrices
 from ore_factor.systems.system import System
 
 
-def _evaluation(q: Polynomial) -> tuple[FieldMap, Element, Callable[[Polynomial], Element]]:
-    inclusion, root = adjoin_root(q, simplify=False)
-    zero = inclusion.target.zero
-    return inclusion, root, lambda f: inclusion.target(inclusion.polynomial(f % q)(root)) if f else zero
+class _Root:
+    """A root ``point`` of the irreducible ``q``, in the target of ``inclusion``."""
+
+    def __init__(self, q: Polynomial) -> None:
+        self._q = q
+        self.inclusion, self.point = adjoin_root(q, simplify=False)
+        self.field = self.inclusion.target
+
+    def value(self, f: Polynomial) -> Element:
+        """Evaluate a polynomial there."""
+        return self.field(self.inclusion.polynomial(f % self._q)(self.point)) if f else self.field.zero
 
 
-def residue_polynomial(system: System, q: Polynomial) -> tuple[FieldMap, Element, Polynomial]:
-    """At a root of ``q``, at worst a simple pole: return its field, it, and the residue's characteristic polynomial."""
-    inclusion, root, at_root = _evaluation(q)
-    ring = inclusion.target.polynomials
+class Residue(NamedTuple):
+    """The characteristic ``polynomial`` of the residue at ``point``, over the target of ``inclusion``."""
+
+    inclusion: FieldMap
+    point: Element
+    polynomial: Polynomial
+
+    def rational_exponents(self) -> list[Rational]:
+        """Return the rational eigenvalues, with multiplicity."""
+        return self.inclusion.target.rational_roots(self.polynomial)
+
+
+class _Shrunk(NamedTuple):
+    """Rows that span a subspace, and the forms that vanish on its image, which is smaller."""
+
+    space: Matrix
+    forms: Matrix
+
+
+def residue_polynomial(system: System, q: Polynomial) -> Residue:
+    """Return the residue at a root of ``q``, which is at worst a simple pole."""
+    root = _Root(q)
+    ring = root.field.polynomials
     if system.denominator % q:
-        return inclusion, root, ring.gen() ** system.size
-    rows, f = matrices.apply(at_root, system.numerators), ring.one()
+        return Residue(root.inclusion, root.point, ring.gen() ** system.size)
+    rows, f = matrices.apply(root.value, system.numerators), ring.one()
     for group in matrices.triangular_groups(rows):
         checkpoint()
-        f *= ring(inclusion.target.matrix([[rows[i][j] for j in group] for i in group]).charpoly().list())
-    unit = 1 / at_root(system.denominator.derivative())
-    return inclusion, root, ring([c * unit ** (system.size - k) for k, c in enumerate(f.list())])
+        f *= ring(root.field.matrix([[rows[i][j] for j in group] for i in group]).charpoly().list())
+    unit = 1 / root.value(system.denominator.derivative())
+    return Residue(root.inclusion, root.point, ring([c * unit ** (system.size - k) for k, c in enumerate(f.list())]))
 
 
 def _complete(rows: Matrix) -> tuple[Matrix, Matrix]:
     """Return two square matrices with an invertible sum: one has the given rows, the other unit rows."""
     size, pivots = rows.ncols(), rows.pivots()
-    own = rows.stack(matrix(rows.base_ring(), size - rows.nrows(), size))
+    own = rows.stack(field_of(rows.base_ring()).flat_matrix(size - rows.nrows(), size))
     rest = own * 0
     for i, j in enumerate((j for j in range(size) if j not in pivots), rows.nrows()):
         rest[i, j] = 1
     return own, rest
 
 
-def _shrunk_subspace(pencil: Matrix, other: Matrix) -> tuple[Matrix, Matrix] | None:
+def _shrunk_subspace(pencil: Matrix, other: Matrix) -> _Shrunk | None:
     """
-    Follow Wong's sequence. Return a subspace, and the forms that vanish on its image under both matrices, if that
-    image is the smaller. It is so when ``pencil`` has the greatest rank among their combinations, and is singular.
+    Follow Wong's sequence to a subspace whose image under both matrices is smaller, if it ends at one.
+
+    It does when ``pencil`` has the greatest rank among their combinations, and is singular.
     """
     forms = pencil**0
     while True:
@@ -72,11 +97,11 @@ def _shrunk_subspace(pencil: Matrix, other: Matrix) -> tuple[Matrix, Matrix] | N
         space = kernel_rows(forms * pencil)
         following = kernel_rows((space * pencil.transpose()).stack(space * other.transpose()))
         if following.nrows() == forms.nrows():
-            return (space, forms) if space.nrows() + forms.nrows() > pencil.nrows() else None
+            return _Shrunk(space, forms) if space.nrows() + forms.nrows() > pencil.nrows() else None
         forms = following
 
 
-def _pencil_exponents(derivative: list[Matrix], constant: list[Matrix]) -> list[Element] | None:
+def _pencil_exponents(derivative: list[Matrix], constant: list[Matrix]) -> list[Rational] | None:
     r"""
     Return the rational roots of a regular pencil for `\sum t^j (D_j \theta + M_j) Y = 0`; ``None`` for too few terms.
 
@@ -87,17 +112,14 @@ def _pencil_exponents(derivative: list[Matrix], constant: list[Matrix]) -> list[
         checkpoint()
         pencil = value * derivative[0] + constant[0]
         if pencil.rank() == pencil.nrows():
-            return [
-                value - 1 / mu
-                for mu in field_of(pencil.base_ring()).rational_roots(pencil.solve_right(derivative[0]).charpoly())
-                if mu
-            ]
+            f = pencil.solve_right(derivative[0]).charpoly()
+            return [value - 1 / mu for mu in field_of(pencil.base_ring()).rational_roots(f) if mu]
         found = _shrunk_subspace(pencil, derivative[0])
         if found is None:
             continue
         if len(derivative) == 1:
             return None
-        (kept, scaled), (divided, others) = (m.transpose() for m in _complete(found[0])), _complete(found[1])
+        (kept, scaled), (divided, others) = (m.transpose() for m in _complete(found.space)), _complete(found.forms)
         zero = pencil * 0
         both = [d + m for d, m in zip(derivative, constant)]
         columns = (
@@ -108,27 +130,29 @@ def _pencil_exponents(derivative: list[Matrix], constant: list[Matrix]) -> list[
     raise AssertionError
 
 
-def integer_exponents(system: System, q: Polynomial) -> list[int]:
-    """Return integers, of which the least is at most the valuation at ``q`` of any Laurent series solution."""
-    order = valuation(system.denominator, q)[0]
-    if order <= 1:
-        return [
-            int(e)
-            for inclusion, _, f in [residue_polynomial(system, q)]
-            for e in inclusion.target.rational_roots(f)
-            if e in ZZ
-        ]
-    inclusion, _, at_root = _evaluation(q)
-    field, size = inclusion.target, system.size
+def _multiple_pole_exponents(system: System, q: Polynomial, order: int) -> list[Rational]:
+    """Expand the system at a pole of this order, to more and more terms, until they give a regular pencil."""
+    root, size, one = _Root(q), system.size, system.field.one
     rows, d = system.numerators, system.denominator.derivative()
     derivative, constant = list[Matrix](), list[Matrix]()
     while True:  # d theta Y = t N Y, divided by t
         for j in range(len(constant), 2 * len(constant) + order + 1):
             checkpoint()
-            derivative.append(field.flat_matrix(size, size, at_root(d)))
-            constant.append(-field.matrix(matrices.apply(at_root, rows)))
-            rows = [[f.derivative() * QQ((1, j + 1)) if f else f for f in row] for row in rows]
-            d = d.derivative() * QQ((1, j + 2))
+            derivative.append(root.field.flat_matrix(size, size, root.value(d)))
+            constant.append(-root.field.matrix(matrices.apply(root.value, rows)))
+            scale = one / (j + 1)
+            rows = [[f.derivative() * scale if f else f for f in row] for row in rows]
+            d = d.derivative() * (one / (j + 2))
         exponents = _pencil_exponents(derivative, constant)
         if exponents is not None:
-            return [int(e) for e in exponents if e in ZZ]
+            return exponents
+
+
+def integer_exponents(system: System, q: Polynomial) -> list[int]:
+    """Return integers, of which the least is at most the valuation at ``q`` of any Laurent series solution."""
+    order, _ = valuation(system.denominator, q)
+    if order <= 1:
+        exponents = residue_polynomial(system, q).rational_exponents()
+    else:
+        exponents = _multiple_pole_exponents(system, q, order)
+    return [int(e.numerator()) for e in exponents if e.denominator() == 1]

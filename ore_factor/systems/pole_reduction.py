@@ -11,16 +11,18 @@ EXAMPLES::
     sage: from ore_factor.systems.system import System
     sage: x = QQ["x"].gen()
     sage: reduce_poles(System.of([[0*x, x^0], [0*x, 0*x]], x^3))
-    (System(numerators=[[0, 1], [0, -2]], denominator=x, derivation=None), [[1, 0], [0, x^2]])
+    Gauged(system=System(numerators=[[0, 1], [0, -2]], denominator=x, derivation=None), gauge=[[1, 0], [0, x^2]])
 """
 
 from __future__ import annotations
+
+from typing import NamedTuple
 
 from ore_factor.generic.polynomials import content
 from ore_factor.generic.protocols import Polynomial
 from ore_factor.runtime.deadlines import checkpoint
 from ore_factor.systems import polynomial_matrices as matrices
-from ore_factor.systems.polynomial_matrices import Rows
+from ore_factor.systems.polynomial_matrices import Quotient, Rows
 from ore_factor.systems.system import System
 
 
@@ -30,6 +32,13 @@ class IrregularSingularity(ValueError):
     def __init__(self, message: str, *, polynomial: Polynomial | None = None) -> None:
         super().__init__(message)  # unpickling gives the message alone, and sets the polynomial later
         self.polynomial = polynomial
+
+
+class Gauged(NamedTuple):
+    """The ``system`` that the polynomial matrix ``gauge`` leads to."""
+
+    system: System
+    gauge: Rows
 
 
 def _excess(system: System, f: Polynomial) -> Polynomial:
@@ -82,7 +91,7 @@ def _divide(numerator: Polynomial, triangular: Rows) -> Rows:
     return result
 
 
-def _round(system: System, excess: Polynomial) -> tuple[System, Rows]:
+def _round(system: System, excess: Polynomial) -> Gauged:
     """Return the system after one round, and the gauge of that round."""
     basis = matrices.scalar(excess, system.size)
     for row in system.numerators:
@@ -92,10 +101,10 @@ def _round(system: System, excess: Polynomial) -> tuple[System, Rows]:
             _extend(basis, [f % excess for f in row], excess)
     basis = _hermite(basis)
     gauge = _divide(excess, basis)
-    return system.gauge(gauge, excess**0, inverse=(basis, excess)), gauge
+    return Gauged(system.gauge(gauge, excess**0, inverse=Quotient(basis, excess)), gauge)
 
 
-def reduce_poles(system: System, at: Polynomial = None) -> tuple[System, Rows]:
+def reduce_poles(system: System, at: Polynomial | None = None) -> Gauged:
     """
     Return a system with a normal denominator, and the upper triangular polynomial gauge that leads to it.
 
@@ -112,4 +121,4 @@ def reduce_poles(system: System, at: Polynomial = None) -> tuple[System, Rows]:
             raise IrregularSingularity(f"irregular at the roots of {points}", polynomial=points)
         system, gauge = _round(system, excess)
         total = matrices.multiply(total, gauge)
-    return system, total
+    return Gauged(system, total)

@@ -6,35 +6,50 @@ EXAMPLES::
     sage: from ore_factor.systems.polynomial_matrices import solve
     sage: x = QQ["x"].gen()
     sage: solve([[x, x^0], [0*x, x]], [[x^0], [x^0]])
-    ([[x - 1], [x]], x^2)
+    Quotient(rows=[[x - 1], [x]], denominator=x^2)
 """
 
 from __future__ import annotations
 
 from collections.abc import Callable, Sequence
-from typing import Any
+from typing import NamedTuple, TypeVar
 
 from ore_factor.generic.polynomials import content, over_common_denominator
-from ore_factor.generic.protocols import Polynomial, PolynomialRing, RationalFunction
+from ore_factor.generic.protocols import Polynomial, PolynomialRing, RationalFunction, RingElement
 from ore_factor.runtime.deadlines import checkpoint
 
 Rows = list[list[Polynomial]]
+R = TypeVar("R", bound=RingElement)
+T = TypeVar("T")
+U = TypeVar("U")
 
 
-def scalar(value: Polynomial, size: int) -> Rows:
+class Quotient(NamedTuple):
+    """A matrix of rational functions: the polynomial ``rows`` over one ``denominator``."""
+
+    rows: Rows
+    denominator: Polynomial
+
+
+def scalar(value: R, size: int) -> list[list[R]]:
     """Return a multiple of the identity."""
     zero = value * 0
     return [[value if i == j else zero for j in range(size)] for i in range(size)]
 
 
-def apply(function: Callable[[Any], Any], rows: Sequence[Sequence[Any]]) -> Rows:
+def apply(function: Callable[[T], U], rows: Sequence[Sequence[T]]) -> list[list[U]]:
     """Apply a function to each entry."""
     return [[function(f) for f in row] for row in rows]
 
 
-def transpose(rows: Sequence[Sequence[Any]]) -> Rows:
+def transpose(rows: Sequence[Sequence[T]]) -> list[list[T]]:
     """Return the transpose."""
     return [list(column) for column in zip(*rows)]
+
+
+def unflatten(entries: list[T], width: int) -> list[list[T]]:
+    """Cut a list into rows."""
+    return [entries[i : i + width] for i in range(0, len(entries), width)]
 
 
 def multiply(left: Rows, right: Rows) -> Rows:
@@ -50,23 +65,25 @@ def multiply(left: Rows, right: Rows) -> Rows:
     return result
 
 
-def cancel(rows: Rows, denominator: Polynomial) -> tuple[Rows, Polynomial]:
-    """Put a fraction in lowest terms, with a monic denominator."""
+def cancel(rows: Rows, denominator: Polynomial) -> Quotient:
+    """Put a quotient in lowest terms, with a monic denominator."""
     common = content([denominator, *(f for row in rows for f in row)]).monic()
     common *= denominator.leading_coefficient()
-    return (rows, denominator) if common == 1 else (apply(lambda f: f // common, rows), denominator // common)
+    if common == 1:
+        return Quotient(rows, denominator)
+    return Quotient(apply(lambda f: f // common, rows), denominator // common)
 
 
-def of_functions(rows: Sequence[Sequence[RationalFunction]], ring: PolynomialRing) -> tuple[Rows, Polynomial]:
+def of_functions(rows: Sequence[Sequence[RationalFunction]], ring: PolynomialRing) -> Quotient:
     """Write rational functions as polynomials of ``ring`` over one monic polynomial."""
-    zero, width = (ring.zero(), ring.one()), len(rows[0])
+    zero = ring.zero(), ring.one()
     flat, common = over_common_denominator(
         [(f.numerator(), f.denominator()) if f else zero for row in rows for f in row], ring
     )
-    return [flat[i : i + width] for i in range(0, len(flat), width)], common
+    return Quotient(unflatten(flat, len(rows[0])), common)
 
 
-def solve(left: Rows, right: Rows) -> tuple[Rows, Polynomial]:
+def solve(left: Rows, right: Rows) -> Quotient:
     """Return `X` and `d` with ``left`` `X = d` ``right``, by Bareiss' elimination; ``left`` must be invertible."""
     size, work = len(left), [a + b for a, b in zip(left, right)]
     previous = left[0][0] ** 0
@@ -85,10 +102,10 @@ def solve(left: Rows, right: Rows) -> tuple[Rows, Polynomial]:
             elif pivot != previous:
                 row[k + 1 :] = [pivot * f // previous if f else f for f in row[k + 1 :]]
         previous = pivot
-    return [row[size:] for row in work], previous
+    return Quotient([row[size:] for row in work], previous)
 
 
-def triangular_groups(rows: Rows) -> list[list[int]]:
+def triangular_groups(rows: Sequence[Sequence[object]]) -> list[list[int]]:
     """Return the finest groups of indices, in an order in which the zeros make the matrix block upper triangular."""
     reach = [{i, *(j for j, f in enumerate(row) if f)} for i, row in enumerate(rows)]
     for k in range(len(rows)):

@@ -2,7 +2,7 @@ r"""
 All the rational solutions of a system, with no cyclic vector.
 
 Local exponents bound the denominator and the degree. The polynomials are found modulo primes, from the series of
-a fundamental matrix, then lifted and checked.
+a fundamental matrix, then lifted and checked. ``docs/proofs.rst`` proves that none is missed.
 
 EXAMPLES::
 
@@ -10,13 +10,12 @@ EXAMPLES::
     sage: from ore_factor.systems.system import System
     sage: x = QQ["x"].gen()
     sage: rational_solutions(System.of([[-x^0, x^0], [0*x, x]], x))
-    ([[1, 0]], x)
+    Quotient(rows=[[1, 0]], denominator=x)
 """
 
 from __future__ import annotations
 
 from collections.abc import Sequence
-from typing import Any
 
 from flint import nmod_mat, nmod_poly
 
@@ -31,7 +30,7 @@ from ore_factor.runtime.tasks import finish
 from ore_factor.solvers.rational_solutions import power_product
 from ore_factor.systems import polynomial_matrices as matrices
 from ore_factor.systems.local_exponents import integer_exponents
-from ore_factor.systems.polynomial_matrices import Rows
+from ore_factor.systems.polynomial_matrices import Quotient, Rows
 from ore_factor.systems.system import System
 
 #: A fundamental matrix with more coefficients than this would take gigabytes.
@@ -41,8 +40,8 @@ _TOO_LARGE = 10**8
 def _echelon(flat: Sequence[nmod_poly], size: int, length: int) -> list[nmod_poly]:
     """Put vectors in echelon form by their coefficients. Their values at a point would have far greater heights."""
     p, entries = flat[0].modulus(), [f[i] for f in flat for i in reversed(range(length))]
-    entries = nmod_mat(len(flat) // size, size * length, entries, p).rref()[0].entries()
-    return [nmod_poly(entries[i : i + length][::-1], p) for i in range(0, len(entries), length)]
+    echelon, _ = nmod_mat(len(flat) // size, size * length, entries, p).rref()
+    return [nmod_poly(row[::-1], p) for row in matrices.unflatten(echelon.entries(), length)]
 
 
 class _Recurrence:
@@ -90,30 +89,31 @@ def polynomial_solutions(system: System, degree: int) -> Rows:
     recurrence, size = _Recurrence(system), system.size
 
     def check(flat: list[Polynomial]) -> Rows | None:
-        basis = [flat[i : i + size] for i in range(0, len(flat), size)]
+        basis = matrices.unflatten(flat, size)
         return basis if system.is_solution(matrices.transpose(basis)) else None
 
     return finish(lift(system.field, lambda reduction: recurrence.solutions(degree, reduction) or None, check)) or []
 
 
-def rational_solutions(system: System) -> tuple[Rows, Polynomial]:
-    """Return the numerators of a basis of the solutions, one in each row, and their common denominator."""
-    one, x, d = system.ring.one(), system.ring.gen(), system.denominator
-    least: list[tuple[Any, int]] = []
-    for q in [None, *(q for q, _ in irreducible_factors(d))]:
-        exponents = integer_exponents(system.at_infinity(), x) if q is None else integer_exponents(system, q)
+def rational_solutions(system: System) -> Quotient:
+    """Return a basis of the solutions, one in each row."""
+    none, d = Quotient([], system.ring.one()), system.denominator
+    at_infinity = integer_exponents(system.at_infinity(), system.ring.gen())
+    if not at_infinity:
+        return none
+    poles, least = [q for q, _ in irreducible_factors(d)], []
+    for q in poles:
+        exponents = integer_exponents(system, q)
         if not exponents:
-            return [], one
-        least.append((q, min(exponents)))
-    (_, at_infinity), *finite = least
-    degree = -at_infinity - sum(int(q.degree()) * e for q, e in finite)
+            return none
+        least.append(min(exponents))
+    degree = -min(at_infinity) - sum(int(q.degree()) * e for q, e in zip(poles, least))
     if degree < 0:
-        return [], one
-    basis = polynomial_solutions(
-        system.shifted(-sum((e * q.derivative() * (d // q) for q, e in finite), 0 * d), d), degree
-    )
+        return none
+    shift = sum((e * q.derivative() * (d // q) for q, e in zip(poles, least)), 0 * d)
+    basis = polynomial_solutions(system.shifted(-shift, d), degree)
     if not basis:
-        return [], one
-    above, below = power_product([q for q, _ in finite], [e for _, e in finite], system.field)
+        return none
+    above, below = power_product(poles, least, system.field)
     scales = [above * (1 / next(f for f in row if f).leading_coefficient()) for row in basis]
     return matrices.cancel([[scale * f for f in row] for scale, row in zip(scales, basis)], below)

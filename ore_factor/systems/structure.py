@@ -1,16 +1,31 @@
-"""Gauges that make a system block diagonal or block triangular."""
+r"""
+Gauges that make a system block diagonal or block triangular.
+
+A decomposition is Fitting's, for an element of the eigenring. A triangular form comes from the factors of the
+operator of a cyclic vector.
+
+EXAMPLES::
+
+    sage: from ore_factor.systems.structure import decompose
+    sage: from ore_factor.systems.system import System
+    sage: x = QQ["x"].gen()
+    sage: system = System.of([[0*x, x], [x, 0*x]], x^0)
+    sage: blocks = decompose(system, extend=False)
+    sage: blocks.sizes, sorted(f for row in blocks.apply(system).numerators for f in row if f)
+    ([1, 1], [-x, x])
+"""
 
 from __future__ import annotations
 
 from collections.abc import Callable, Sequence
 from dataclasses import dataclass
-from typing import Any
+from typing import NamedTuple
 
 from ore_factor.constants.interface import FieldMap
 from ore_factor.errors import InconclusiveError
 from ore_factor.factoring.options import Options
 from ore_factor.factoring.products import Product
-from ore_factor.generic.polynomials import content
+from ore_factor.generic.polynomials import content, total
 from ore_factor.generic.protocols import Polynomial
 from ore_factor.operators.normal_form import RationalOperator
 from ore_factor.solvers.algebras import MatrixAlgebra
@@ -24,7 +39,7 @@ from ore_factor.systems.system import System, value_at
 
 @dataclass(frozen=True)
 class Blocks:
-    """Over the target of ``inclusion``: a gauge, as a fraction, and the sizes of the diagonal blocks after it."""
+    """Over the target of ``inclusion``: a gauge, as a quotient, and the sizes of the diagonal blocks after it."""
 
     inclusion: FieldMap
     rows: Rows
@@ -58,6 +73,13 @@ class Blocks:
         return system.map(self.inclusion).gauge(self.rows, self.denominator)
 
 
+class Eigenring(NamedTuple):
+    """The numerators of a ``basis`` of the matrices with `E' = AE - EA`, and their common ``denominator``."""
+
+    basis: list[Rows]
+    denominator: Polynomial
+
+
 def _refine_each(blocks: Blocks, system: System, method: Callable[[System], Blocks]) -> Blocks:
     """Apply ``method`` to each diagonal block of ``system``, which is the result of the gauge ``blocks``."""
     field = FieldMap.identity(system.field)
@@ -68,10 +90,10 @@ def _refine_each(blocks: Blocks, system: System, method: Callable[[System], Bloc
     return blocks
 
 
-def eigenring(system: System) -> tuple[list[Rows], Polynomial]:
-    """Return the numerators of a basis of the matrices with `E' = AE - EA`, and their common denominator."""
-    n, (basis, denominator) = system.size, rational_solutions(system.tensor(system.dual()))
-    return [[flat[i : i + n] for i in range(0, n * n, n)] for flat in basis], denominator
+def eigenring(system: System) -> Eigenring:
+    """Return the rational solutions of the tensor product with the dual system."""
+    basis, denominator = rational_solutions(system.tensor(system.dual()))
+    return Eigenring([matrices.unflatten(flat, system.size) for flat in basis], denominator)
 
 
 def decompose(system: System, extend: bool) -> Blocks:
@@ -86,7 +108,7 @@ def decompose(system: System, extend: bool) -> Blocks:
     for part in fitting_parts(element):  # the rank of an endomorphism is the same at all ordinary points
         terms = list(zip(algebra.coordinates(part, inclusion), basis))
         for j in part.pivots():
-            column = [sum(w * inclusion.polynomial(rows[i][j]) for w, rows in terms) for i in range(system.size)]
+            column = [total(inclusion.polynomial(rows[i][j]) * w for w, rows in terms) for i in range(system.size)]
             columns.append(_primitive(column))
         sizes.append(len(part.pivots()))
     blocks = Blocks(inclusion, matrices.transpose(columns), columns[0][0] ** 0, sizes)
@@ -116,7 +138,7 @@ def _factor_block(system: System, options: Options) -> Blocks:
     if len(product.pieces) == 1:
         return Blocks.of_one(system)
     convert = product.inclusion.polynomial
-    factors: list[list[Any]] = [[c / p.denominator for c in p.value().numerators] for p in product.pieces]
+    factors = [[c / p.denominator for c in p.value().numerators] for p in product.pieces]
     flag, below = matrices.of_functions(flag_of(factors), convert(denominator).parent())
     forward = matrices.multiply(flag, matrices.apply(convert, rows))
     gauge = matrices.cancel(*matrices.solve(forward, matrices.scalar(below * convert(denominator), system.size)))

@@ -5,17 +5,16 @@ from __future__ import annotations
 from collections.abc import Sequence
 from dataclasses import dataclass, replace
 from functools import cached_property
-from typing import Any
+from typing import cast
 
-from sage.matrix.constructor import matrix
 from sage.rings.fraction_field import FractionField_generic
 
 from ore_factor.constants.fields import field_of
 from ore_factor.constants.interface import Field, FieldMap
 from ore_factor.generic.polynomials import small_integers
-from ore_factor.generic.protocols import Element, Polynomial
+from ore_factor.generic.protocols import Element, Matrix, Polynomial, PolynomialRing, RationalFunction
 from ore_factor.systems import polynomial_matrices as matrices
-from ore_factor.systems.polynomial_matrices import Rows
+from ore_factor.systems.polynomial_matrices import Quotient, Rows
 
 
 @dataclass(frozen=True)
@@ -36,10 +35,10 @@ class System:
 
     numerators: Rows
     denominator: Polynomial
-    derivation: Polynomial = None
+    derivation: Polynomial | None = None
 
     @staticmethod
-    def of(numerators: Rows, denominator: Polynomial, derivation: Polynomial = None) -> System:
+    def of(numerators: Rows, denominator: Polynomial, derivation: Polynomial | None = None) -> System:
         """Cancel common factors first."""
         return System(*matrices.cancel(numerators, denominator), derivation)
 
@@ -49,7 +48,7 @@ class System:
         return len(self.numerators)
 
     @property
-    def ring(self) -> Any:
+    def ring(self) -> PolynomialRing:
         """The polynomials."""
         return self.denominator.parent()
 
@@ -67,8 +66,10 @@ class System:
         """Apply `D`."""
         if self.derivation is None:
             return f.derivative()
-        inner = [c.derivative() for c in f.list()] if isinstance(self.ring.base_ring(), FractionField_generic) else []
-        return f.derivative() * self.derivation + self.ring(inner)
+        outer = f.derivative() * self.derivation
+        if not isinstance(self.ring.base_ring(), FractionField_generic):
+            return outer
+        return outer + self.ring([cast(Element, cast(RationalFunction, c).derivative()) for c in f.list()])
 
     def derivative_part(self, rows: Rows) -> Rows:
         """Return the numerators of `AP - DP`."""
@@ -89,11 +90,11 @@ class System:
         ]
         return System.of(rows, common, self.derivation)
 
-    def gauge(self, rows: Rows, denominator: Polynomial, inverse: tuple[Rows, Polynomial] | None = None) -> System:
+    def gauge(self, rows: Rows, denominator: Polynomial, inverse: Quotient | None = None) -> System:
         """Substitute `Y = PZ`, where `P` is ``rows`` over ``denominator``. The inverse of ``rows`` saves time."""
         part = self.derivative_part(rows)
-        numerators, scale = (matrices.multiply(inverse[0], part), inverse[1]) if inverse else matrices.solve(rows, part)
-        result = System.of(numerators, scale * self.denominator, self.derivation)
+        moved = inverse._replace(rows=matrices.multiply(inverse.rows, part)) if inverse else matrices.solve(rows, part)
+        result = System.of(moved.rows, moved.denominator * self.denominator, self.derivation)
         derivative = self.derive(denominator)
         return result.shifted(derivative, denominator) if derivative else result
 
@@ -128,6 +129,6 @@ class System:
         return System(matrices.apply(inclusion.polynomial, self.numerators), inclusion.polynomial(self.denominator))
 
 
-def value_at(rows: Rows, denominator: Polynomial, point: Element) -> Any:
-    """Return the value of a matrix of rational functions, as a Sage matrix."""
-    return matrix(denominator.base_ring(), matrices.apply(lambda f: f(point), rows)) / denominator(point)
+def value_at(rows: Rows, denominator: Polynomial, point: Element) -> Matrix:
+    """Return the value of a matrix of rational functions."""
+    return field_of(denominator.base_ring()).matrix(matrices.apply(lambda f: f(point), rows)) / denominator(point)

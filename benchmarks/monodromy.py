@@ -19,6 +19,7 @@ from ore_factor.balls.numbers import ComplexEmbedding, working_precision
 from ore_factor.constants.number_fields import RATIONALS
 from ore_factor.monodromy import steps
 from ore_factor.monodromy.binary_splitting import crossover_bits
+from ore_factor.monodromy.loops import Point
 from ore_factor.monodromy.workers import Workers
 from ore_factor.operators.normal_form import Operator
 from tests import families
@@ -64,7 +65,7 @@ def _one_step(operator: Operator, bits: int, split: bool) -> Callable[[], None]:
 
     def call() -> None:
         with working_precision(bits):
-            ends = (fmpq(1, 2), fmpq(1)), (fmpq(1, 2), fmpq(2))
+            ends = Point(fmpq(1, 2), fmpq(1)), Point(fmpq(1, 2), fmpq(2))
             step = steps.OrdinaryStep(operator, ComplexEmbedding.arbitrary(RATIONALS), *ends, bits)
             step.sums[0].start(Workers(1))
             step.finish()

@@ -137,7 +137,7 @@ class LieAlgebra(SageObject):
         """
         return all(ideal["proof"] for ideal in self._found.ideals)
 
-    def evidence(self) -> list[dict[str, Any]]:
+    def evidence(self) -> list[analysis.Evidence]:
         r"""
         For each ideal, return its ``dimension``, the ``primes`` whose `p`-curvature selects it, and a ``proof``.
 

@@ -15,8 +15,8 @@ from sage.structure.element import parent
 
 from ore_factor.api.hosts import Host, host_of
 from ore_factor.api.protocols import CallerOperator
-from ore_factor.api.result_fields import algebraic_number, complex_embedding, sage_rational
-from ore_factor.balls.numbers import rational_roots, to_fmpq, to_sage, working_precision
+from ore_factor.api.result_fields import algebraic_number, complex_embedding
+from ore_factor.balls.numbers import from_fmpq, rational_roots, to_fmpq, to_sage, working_precision
 from ore_factor.constants.number_fields import RATIONALS
 from ore_factor.factoring.options import Options
 from ore_factor.generic.protocols import Element, Matrix
@@ -28,7 +28,7 @@ from ore_factor.runtime.progress import logger, verbosity
 
 
 def _from_point(z: Point) -> Element:
-    re, im = map(sage_rational, z)
+    re, im = map(from_fmpq, z)
     return re + im * QQbar.gen() if im else re
 
 
@@ -43,7 +43,7 @@ def base_point(host: Host, base: object) -> Point:
         raise TypeError(f"base must be an exact number with rational real and imaginary parts, not {base!r}") from None
     if host.constants.to_complex(host.normal_form.coefficients[-1])(value) == 0:
         raise ValueError(f"base must be an ordinary point, but {base} is singular")
-    return to_fmpq(re), to_fmpq(im)
+    return Point(to_fmpq(re), to_fmpq(im))
 
 
 class MonodromyMatrices(Sequence):

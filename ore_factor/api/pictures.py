@@ -34,7 +34,7 @@ def _kind(operator: Operator, place: Place) -> str:
 
 
 def _xy(z: Point) -> tuple[float, float]:
-    return float(z[0]), float(z[1])
+    return float(z.re), float(z.im)
 
 
 def plot_singularities(operator: CallerOperator, base: object = None, *, loops: bool = True) -> SageObject:

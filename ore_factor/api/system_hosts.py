@@ -11,6 +11,7 @@ from ore_factor.api.protocols import CallerFunctions, CallerMatrix
 from ore_factor.api.result_fields import ResultField
 from ore_factor.api.system_matrices import polynomial_ring_of, to_matrix
 from ore_factor.constants.interface import FieldMap
+from ore_factor.generic import protocols
 from ore_factor.generic.protocols import Polynomial, RationalFunction
 from ore_factor.systems import polynomial_matrices as matrices
 from ore_factor.systems.polynomial_matrices import Rows
@@ -56,7 +57,7 @@ class SystemHost:
         if not self.is_plain:
             raise NotImplementedError(f"{what} needs the derivation d/d{self.system.ring.gen()}")
 
-    def over(self, other: CallerFunctions) -> System:
+    def over(self, other: CallerFunctions | protocols.PolynomialRing) -> System:
         """Return the system over a ring that also holds the elements of ``other``."""
         system, functions = self.system, self.system.ring.fraction_field()
         if functions.has_coerce_map_from(other):

@@ -41,7 +41,7 @@ def square_matrix(value: object, name: str) -> CallerMatrix:
     return result
 
 
-def to_fraction(value: CallerMatrix, ring: protocols.PolynomialRing) -> tuple[Rows, Polynomial]:
+def to_fraction(value: CallerMatrix, ring: protocols.PolynomialRing) -> matrices.Quotient:
     """Return numerators and a common denominator in ``ring``."""
     functions = ring.fraction_field()
     return matrices.of_functions([[functions(f) for f in row] for row in value.rows()], ring)

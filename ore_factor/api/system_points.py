@@ -17,7 +17,6 @@ from ore_factor.constants.fields import irreducible_factors
 from ore_factor.generic.protocols import Element, Polynomial
 from ore_factor.systems import local_exponents, pole_reduction
 from ore_factor.systems import polynomial_matrices as matrices
-from ore_factor.systems.polynomial_matrices import Rows
 from ore_factor.systems.system import System
 
 
@@ -34,7 +33,7 @@ def _place(host: SystemHost, at: object) -> Polynomial:
     if isinstance(at, float) or not getattr(parent(at), "is_exact", lambda: True)():
         raise TypeError(f"at must be an exact number, an irreducible polynomial or Infinity, not {at!r}")
     if ring.fraction_field().has_coerce_map_from(parent(at)):
-        q = ring(at)
+        q = ring(cast(Polynomial, at))
         if q.degree() > 1 and not (q.is_irreducible() if _can_factor(host) else q.gcd(q.derivative()).degree() == 0):
             raise ValueError(f"at must be irreducible, but {q} factors")
         return q.monic() if q.degree() > 0 else ring.gen() - q
@@ -53,7 +52,7 @@ def _points(host: SystemHost, f: Polynomial) -> str:
     return " and ".join(f"{f.parent().gen()} = {-g[0]}" if g.degree() == 1 else f"the roots of {g}" for g in parts)
 
 
-def _reduce(host: SystemHost, at: object) -> tuple[System, Rows]:
+def _reduce(host: SystemHost, at: object) -> pole_reduction.Gauged:
     """Return the local reduction; at infinity, in the variable `1/x`."""
     system = host.system
     if isinstance(at, AnInfinity):
@@ -93,7 +92,7 @@ def exponents(host: SystemHost, at: object) -> list[Element]:
     host.require_plain("exponents")
     if at is None:
         raise TypeError("exponents needs a point")
-    reduced, q, constants = _reduce(host, at)[0], _place(host, at), host.constants
+    reduced, q, constants = _reduce(host, at).system, _place(host, at), host.constants
     inclusion, root, f = local_exponents.residue_polynomial(host.inward(reduced), constants.polynomial(q))
     table = [inclusion.coordinates_on(root)(c) for c in f.list()] if q.degree() > 1 else [[c] for c in f.list()]
     ring = constants.field.polynomials

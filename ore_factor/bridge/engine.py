@@ -23,8 +23,8 @@ from sage.rings.real_arb import RealBall, RealBallField
 from sage.structure.element import Matrix as SageMatrix
 
 from ore_factor.api.constants import to_caller
-from ore_factor.api.result_fields import algebraic_number, sage_rational
-from ore_factor.balls.numbers import ComplexEmbedding, identity, solve, to_fmpq, working_precision
+from ore_factor.api.result_fields import algebraic_number
+from ore_factor.balls.numbers import ComplexEmbedding, from_fmpq, identity, solve, to_fmpq, working_precision
 from ore_factor.bridge.loading import diagnosis, load
 from ore_factor.constants.number_fields import RATIONALS
 from ore_factor.errors import PrecisionError
@@ -44,7 +44,7 @@ _CLUSTER_BITS = 20
 
 
 def _exact(z: Point) -> Element:
-    re, im = map(sage_rational, z)
+    re, im = map(from_fmpq, z)
     return QuadraticField(-1, "i")([re, im]) if im else re
 
 
@@ -120,9 +120,9 @@ class OreAlgebraEngine(Engine):
 
     def _frame(self, z: Point) -> tuple[Any, Point]:
         """Return the operator to use near ``z``, and the point that is the origin of its variable."""
-        point = min(self.loops.points, key=lambda p: (p.centre[0] - z[0]) ** 2 + (p.centre[1] - z[1]) ** 2)
+        point = min(self.loops.points, key=lambda p: p.centre.distance2(z))
         if point.unit * 2**_CLUSTER_BITS > max(map(abs, point.centre)):
-            return self._theirs, (fmpq(0), fmpq(0))
+            return self._theirs, Point(fmpq(0), fmpq(0))
         if point not in self._translates:
             shifted = self._theirs.shift(load("analytic.path").Point(_exact(point.centre), self._theirs))
             # A plain copy, which locates its singular points anew.
@@ -138,7 +138,7 @@ class OreAlgebraEngine(Engine):
         bounds, accuracy = load("analytic.bounds"), RealBallField(53)(1) >> (self._bits + extra)
         with _delegating():
             operator, origin = self._frame(end)
-            path = [_exact((z[0] - origin[0], z[1] - origin[1])) for z in (start, end)]
+            path = [_exact(z.minus(origin)) for z in (start, end)]
             for bits in _BOUND_BITS:
                 try:
                     matrix = operator.numerical_transition_matrix(path, accuracy, bounds_prec=bits)
@@ -152,7 +152,7 @@ class OreAlgebraEngine(Engine):
         matrix = identity(self.operator.order)
         for a, b in zip(path, path[1:]):
             if (a, b) not in self._segments:
-                mirror = self._segments.get(((a[0], -a[1]), (b[0], -b[1]))) if self.operator.field.degree == 1 else None
+                mirror = self._segments.get((a.conjugate(), b.conjugate())) if self.operator.field.degree == 1 else None
                 self._segments[a, b] = self._transition(a, b) if mirror is None else mirror.conjugate()
             matrix = self._segments[a, b] * matrix
         return matrix
@@ -165,11 +165,11 @@ class OreAlgebraEngine(Engine):
         """Return the monodromy of ``point``, given the transition from the base to its entry."""
         if not self._expands(point):
             return solve(approach, self._along(_arc(point, point.entry + 8)) * approach)
-        centre = -point.place.polynomial[0]
+        centre = point.place.field.rational_part(-point.place.polynomial[0])
         with _delegating():
             # Any branch of the local basis will do: the formal monodromy is the same on all of them.
             formal = load("analytic.monodromy").formal_monodromy(self._theirs, centre, ComplexBallField(ctx.prec))
-        basis = solve(approach, self._transition((to_fmpq(centre), fmpq(0)), point.port(point.entry)))
+        basis = solve(approach, self._transition(Point(to_fmpq(centre), fmpq(0)), point.port(point.entry)))
         return basis * solve(basis.transpose(), _balls(formal).transpose()).transpose()
 
     def enclose(self, point: SingularPoint, bits: int) -> acb_mat:
@@ -201,7 +201,7 @@ def working_engine() -> type[Engine]:
         with working_precision(64):
             # The solutions are 1 and log x.
             found = engine.enclose(engine.loops.points[0], 48)
-            error = found - acb_mat([[1, acb(0, 2) * arb.pi() * engine.loops.base[0]], [0, 1]])
+            error = found - acb_mat([[1, acb(0, 2) * arb.pi() * engine.loops.base.re], [0, 1]])
         if not all(z.contains(0) and z.rad() < 1e-6 for z in error.entries()):
             raise ArithmeticError("it gets the monodromy of log(x) wrong")
     return OreAlgebraEngine

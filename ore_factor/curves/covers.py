@@ -44,10 +44,11 @@ C = TypeVar("C", Element, Polynomial)
 
 def _multiples(element: Sequence[C], monic: Sequence[C]) -> list[list[C]]:
     """Return the coordinates of `z^k` times an element, modulo a monic polynomial in `z` of degree `n`, for `k < n`."""
-    size, zero = len(monic) - 1, monic[-1] * 0
-    rows = [[*element, *[zero] * (size - len(element))]]
+    size = len(monic) - 1
+    zero: C = monic[-1] * 0
+    rows = [list(element) + [zero] * (size - len(element))]
     for _ in range(size - 1):
-        rows.append([f - rows[-1][-1] * c for f, c in zip([zero, *rows[-1][:-1]], monic)])
+        rows.append([f - rows[-1][-1] * c for f, c in zip([zero] + rows[-1][:-1], monic)])
     return rows
 
 

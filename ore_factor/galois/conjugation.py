@@ -102,9 +102,8 @@ def _as_torus(rows: Rows) -> _Torus | None:
         return None
     ratios = [(s / least).sqrt() for s in spectrum]
     unit = lcm(*(int(q.denominator()) for q in ratios))
-    return _Torus(
-        rows, form * (least / unit**2), sorted({sign * int((q * unit).numerator()) for q in ratios for sign in (1, -1)})
-    )
+    multiples = {sign * int((q * unit).numerator()) for q in ratios for sign in (1, -1)}
+    return _Torus(rows, form * (least / unit**2), sorted(multiples))
 
 
 def _centralize(rows: Rows, torus: _Torus) -> Rows:

@@ -51,6 +51,10 @@ class Point(NamedTuple):
         """Return the difference."""
         return Point(self.re - other.re, self.im - other.im)
 
+    def distance2(self, other: Point) -> fmpq:
+        """Return the square of the distance."""
+        return (self.re - other.re) ** 2 + (self.im - other.im) ** 2
+
     def midpoint(self, other: Point) -> Point:
         """Return the point halfway to ``other``."""
         return Point((self.re + other.re) / 2, (self.im + other.im) / 2)
@@ -63,10 +67,6 @@ DIRECTIONS = ((7, 0), (5, 5), (0, 7), (-5, 5), (-7, 0), (-5, -5), (0, -7), (5, -
 def to_ball(z: Point) -> acb:
     """Enclose a point."""
     return acb(z.re, z.im)
-
-
-def _distance2(a: Point, b: Point) -> fmpq:
-    return (a.re - b.re) ** 2 + (a.im - b.im) ** 2
 
 
 def _power_below_root(square: fmpq) -> fmpq:
@@ -139,7 +139,7 @@ def _locate(operator: Operator, embedding: ComplexEmbedding, base: Point | None)
         others = [point.location for point in points] + ([base] if base else [])
         tolerances = [(dyadic(point.ball.rad().upper()) * 2**20) ** 2 for point in points]
         if all(
-            _distance2(point.location, z) > tolerance
+            point.location.distance2(z) > tolerance
             for i, (point, tolerance) in enumerate(zip(points, tolerances))
             for j, z in enumerate(others)
             if i != j
@@ -153,13 +153,13 @@ def _default_base(locations: Sequence[Point]) -> Point:
     origin = Point(fmpq(0), fmpq(0))
     if not locations:
         return origin
-    first = min(reversed(locations), key=lambda z: _distance2(z, origin))
-    spacing = min((_distance2(first, z) for z in locations if z is not first), default=fmpq(4))
+    first = min(reversed(locations), key=lambda z: z.distance2(origin))
+    spacing = min((first.distance2(z) for z in locations if z is not first), default=fmpq(4))
     step = _power_below_root(max(spacing, first.im**2) / 4)
-    if 4 * _distance2(first, origin) >= step**2:
+    if 4 * first.distance2(origin) >= step**2:
         return origin
     base = step
-    while any(16 * _distance2(Point(base, origin.im), z) < step**2 for z in locations):
+    while any(16 * Point(base, origin.im).distance2(z) < step**2 for z in locations):
         base += step
     return Point(base, origin.im)
 
@@ -173,7 +173,7 @@ class Loops:
         self.base = base or _default_base(self._locations)
         for point in points:
             others = (z for z in (self.base, *self._locations) if z is not point.location)
-            room = min(_distance2(point.location, z) for z in others) / 441  # the radius, 7 units, is a third
+            room = min(point.location.distance2(z) for z in others) / 441  # the radius, 7 units, is a third
             power = _power_below_root(room)
             point.unit = power * fmpq(3, 2) if 9 * power**2 <= 4 * room else power
             point.centre = _snap(point.location, power / 4)
@@ -182,7 +182,7 @@ class Loops:
     def _span(self, points: list[SingularPoint]) -> dict[SingularPoint | None, list[SingularPoint]]:
         """Grow the tree by Prim's algorithm, and return the children of each point and of the base."""
         children: dict[SingularPoint | None, list[SingularPoint]] = {None: []}
-        reach = {point: _distance2(point.location, self.base) for point in points}
+        reach = {point: point.location.distance2(self.base) for point in points}
         while reach:
             point = min(reach, key=reach.__getitem__)
             del reach[point]
@@ -192,7 +192,7 @@ class Loops:
             children[parent].append(point)
             children[point] = []
             for other, known in reach.items():
-                distance = _distance2(point.location, other.location)
+                distance = point.location.distance2(other.location)
                 if distance < known:
                     reach[other], other.parent = distance, point
         return children
@@ -211,8 +211,8 @@ class Loops:
         while pending:
             checkpoint()
             a, b = vertices[-1], pending[-1]
-            middle, length2 = a.midpoint(b), _distance2(a, b)
-            if all(length2 <= _distance2(middle, z) for z in self._locations):
+            middle, length2 = a.midpoint(b), a.distance2(b)
+            if all(length2 <= middle.distance2(z) for z in self._locations):
                 vertices.append(pending.pop())
             else:
                 pending.append(_snap(middle, _power_below_root(length2) / 16))

@@ -39,8 +39,7 @@ class Uncoupled(NamedTuple):
 
 def companion_rows(coefficients: Sequence[P]) -> list[list[P]]:
     """Return the numerators of the companion matrix, over the leading coefficient."""
-    *lower, leading = coefficients
-    return [*matrices.scalar(leading, len(lower))[1:], [-c for c in lower]]
+    return matrices.scalar(coefficients[-1], len(coefficients) - 1)[1:] + [[-c for c in coefficients[:-1]]]
 
 
 def companion(coefficients: Coefficients) -> System:

@@ -12,6 +12,7 @@ from sage.rings.rational_field import QQ
 from ore_factor.balls.numbers import ComplexEmbedding, to_fmpq, working_precision
 from ore_factor.balls.recognition import approx_algebraic, approx_in_field, approx_rational
 from ore_factor.constants.fields import field_of
+from ore_factor.constants.interface import Field
 from ore_factor.constants.number_fields import RATIONALS
 
 RATIONAL = ComplexEmbedding.of(RATIONALS)
@@ -107,3 +108,13 @@ def test_an_extension_respects_the_embedding_below(sign):
         found = approx_algebraic([acb(2).root(4)], embedding)
         assert found.inclusion.degree == 2
         assert found.values[0] ** 2 == sign * found.inclusion(field.gen())
+
+
+@pytest.mark.parametrize("embed", [ComplexEmbedding.arbitrary, ComplexEmbedding.of])
+def test_constants_with_a_parameter_have_no_embedding(embed):
+    class WithParameter(Field):
+        degree = 1
+
+    WithParameter.__abstractmethods__ = frozenset()
+    with pytest.raises(NotImplementedError, match="eps.*give values to the parameters"):
+        embed(WithParameter(QQ["eps"].fraction_field()))

@@ -11,6 +11,7 @@ from ore_factor.constants.number_fields import RATIONALS
 from ore_factor.monodromy import steps
 from ore_factor.monodromy.binary_splitting import SplitSum
 from ore_factor.monodromy.builtin import BuiltinEngine
+from ore_factor.monodromy.loops import Point
 
 
 @pytest.mark.parametrize("operator", [gauss(QQ("1/3"), QQ("1/5"), 1), (x**2 + 1) * Dx**3 - x, x**2 * Dx - 1])
@@ -32,12 +33,12 @@ def test_against_the_kernel(operator, bits, monkeypatch):
 def test_the_sum_runs_on_until_the_error_bound_holds(monkeypatch):
     """The bound on the truncation holds from term ``settled`` on, however small the terms before it are."""
     monkeypatch.setattr(steps, "crossover_bits", lambda order, degree: 1)
-    ends, block = (fmpq(0), fmpq(0)), SplitSum._block
+    ends, block = Point(fmpq(0), fmpq(0)), SplitSum._block
     stops = []
     monkeypatch.setattr(SplitSum, "_block", lambda *arguments: stops.append(arguments[-1]) or block(*arguments))
     with working_precision(100):
         form = host_of(Dx - 1).normal_form
-        step = steps.OrdinaryStep(form, ComplexEmbedding.of(RATIONALS), ends, (fmpq(1), fmpq(0)), 50)
+        step = steps.OrdinaryStep(form, ComplexEmbedding.of(RATIONALS), ends, Point(fmpq(1), fmpq(0)), 50)
         step.sums[0]._bounds.settled = 300
         step.finish()
     assert max(stops) >= 300

@@ -127,8 +127,7 @@ class UntilTheTermsVanish(Workers):
     """These go on until the terms round to zero, so that truncation cannot cover for the other errors."""
 
     def submit(self, problem):
-        *head, _, fewest, most = problem
-        return super().submit((*head, 0, fewest, most))
+        return super().submit(problem._replace(threshold=0))
 
 
 def value_at_one(polynomials, bits, method=SeriesSum, workers=Workers):

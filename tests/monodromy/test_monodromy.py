@@ -38,6 +38,7 @@ from ore_factor.balls.numbers import identity, to_fmpq, working_precision
 from ore_factor.errors import PrecisionError
 from ore_factor.monodromy import builtin
 from ore_factor.monodromy.engines import engine_class
+from ore_factor.monodromy.loops import Point
 from ore_factor.monodromy.series import SeriesSum, _Rounded
 
 ORACLE_BITS = 1000
@@ -224,7 +225,7 @@ def expected(name, polygon):
 
 def start(engine, operator, base=None):
     host = host_of(operator)
-    point = None if base is None else (to_fmpq(QQ(QQbar(base).real())), to_fmpq(QQ(QQbar(base).imag())))
+    point = None if base is None else Point(to_fmpq(QQ(QQbar(base).real())), to_fmpq(QQ(QQbar(base).imag())))
     return engine_class(engine)(host.normal_form, complex_embedding(host.constants), point, 1)
 
 
@@ -269,12 +270,12 @@ def test_the_error_bound_covers_each_source_of_error(name, fault, kernels, monke
     original = SeriesSum.start
 
     def spoiled(series, workers):
-        *head, scale, threshold, fewest, most = series._arguments
+        problem = series._arguments
         if fault == "truncation":
-            series._arguments = (*head, scale, threshold + 40, fewest, most)
+            series._arguments = problem._replace(threshold=problem.threshold + 40)
         else:
-            series._scale = scale - 40
-            series._arguments = (*head, scale - 40, 0, fewest, most)
+            series._scale = problem.scale - 40
+            series._arguments = problem._replace(scale=series._scale, threshold=0)
         original(series, workers)
 
     monkeypatch.setattr(SeriesSum, "start", spoiled)

@@ -29,6 +29,26 @@ class InconclusiveError(Exception):
         self.unproved = list(unproved)
 
 
+class VerificationError(ValueError):
+    r"""
+    A result does not prove what it says. The message names the factor, and the claim that fails.
+
+    EXAMPLES::
+
+        sage: from ore_factor import parse
+        sage: F = parse("Dx^2 - x").factorization()
+        sage: F.certificates[0]["kind"] = "order one"
+        sage: F.check()
+        Traceback (most recent call last):
+        ...
+        VerificationError: factors[0]: order one: the order is 2, not 1
+    """
+
+
+class MalformedData(ValueError):
+    """Stored data do not describe a field, a constant or a polynomial."""
+
+
 class PrecisionError(ArithmeticError):
     """The balls are too wide: try again at a higher precision."""
 

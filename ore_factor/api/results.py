@@ -12,7 +12,8 @@ from sage.structure.sage_object import SageObject
 from ore_factor.api import storage
 from ore_factor.api.hosts import Host, host_of
 from ore_factor.api.protocols import CallerField, CallerOperator
-from ore_factor.certificates.checker import check
+from ore_factor.certificates import checker
+from ore_factor.errors import VerificationError
 from ore_factor.generic import arithmetic
 from ore_factor.released_paths import PublicName
 from ore_factor.runtime.deadlines import within
@@ -110,12 +111,60 @@ class Factorization(SageObject):
         """
         return Factorization(*storage.from_data(json.loads(text)))
 
-    def verify(self, timeout: float | None = None) -> bool:
+    def check(self, timeout: float | None = None) -> None:
         r"""
         Check the product and each certificate again, with no search.
 
-        ``True`` proves the factorization. ``False`` means that this object does not prove it. If ``timeout``
-        seconds pass first, :class:`~ore_factor.InconclusiveError` is raised.
+        If this object does not prove the factorization, :class:`~ore_factor.VerificationError` says why. If
+        ``timeout`` seconds pass first, :class:`~ore_factor.InconclusiveError` is raised.
+
+        EXAMPLES::
+
+            sage: from ore_factor import DifferentialOperators
+            sage: Dops, x, Dx = DifferentialOperators(QQ, "x")
+            sage: F = ((Dx^2 - x) * (x*Dx - 1)).factorization(); F.check()
+            sage: F.factors.reverse()
+            sage: F.check()
+            Traceback (most recent call last):
+            ...
+            VerificationError: the product of the factors is not the operator
+        """
+        with within(timeout, "verifying"):
+            hosts = self._checked_factors()
+            if len(hosts) == 1 and hosts[0].normal_form.order == 0:
+                if self.certificates != [{"kind": "unit"}]:
+                    raise VerificationError("factors[0]: the certificate of a unit must be {'kind': 'unit'}")
+                return
+            absolute = self.absolute or hosts[0].constants.is_closed
+            for i, (host, certificate) in enumerate(zip(hosts, self.certificates)):
+                try:
+                    checker.check(host.normal_form, certificate, absolute)
+                except VerificationError as error:
+                    raise VerificationError(f"factors[{i}]: {error}") from None
+
+    def _checked_factors(self) -> list[Host]:
+        """Read the factors, which must have a certificate each and multiply to the operator."""
+        if not self.factors:
+            raise VerificationError("there are no factors")
+        if len(self.factors) != len(self.certificates):
+            raise VerificationError(f"{len(self.factors)} factors have {len(self.certificates)} certificates")
+        hosts: list[Host] = []
+        for i, factor in enumerate(self.factors):
+            if not factor:
+                raise VerificationError(f"factors[{i}] is zero")
+            hosts.append(host_of(factor))
+            if hosts[i].ring is not hosts[0].ring:
+                raise VerificationError(f"factors[{i}] is not in the ring of factors[0]")
+        if not _multiplies_to(hosts, host_of(self.operator)):
+            raise VerificationError("the product of the factors is not the operator")
+        return hosts
+
+    def verify(self, timeout: float | None = None) -> bool:
+        r"""
+        Return whether :meth:`check` passes.
+
+        ``True`` proves the factorization. ``False`` means that this object does not prove it. Every exception but
+        :class:`~ore_factor.VerificationError` is passed on.
 
         EXAMPLES::
 
@@ -127,16 +176,8 @@ class Factorization(SageObject):
             sage: F.verify()
             False
         """
-        with within(timeout, "verifying"):
-            return self._verify()
-
-    def _verify(self) -> bool:
-        if not self.factors or len(self.factors) != len(self.certificates) or not all(self.factors):
+        try:
+            self.check(timeout)
+        except VerificationError:
             return False
-        hosts = [host_of(factor) for factor in self.factors]
-        if any(host.ring is not hosts[0].ring for host in hosts) or not _multiplies_to(hosts, host_of(self.operator)):
-            return False
-        if len(hosts) == 1 and hosts[0].normal_form.order == 0:
-            return self.certificates == [{"kind": "unit"}]
-        absolute = self.absolute or hosts[0].constants.is_closed
-        return all(check(host.normal_form, c, absolute) for host, c in zip(hosts, self.certificates))
+        return True

@@ -22,7 +22,7 @@ from ore_factor.batch.many import job_template, process_count
 from ore_factor.batch.records import Reading
 from ore_factor.batch.runners import run_jobs
 from ore_factor.command.printing import lines_of, where
-from ore_factor.errors import InconclusiveError
+from ore_factor.errors import InconclusiveError, VerificationError
 from ore_factor.formats.reading import Document, constant_value, is_matrix
 from ore_factor.formats.source import MOST_CHARACTERS
 from ore_factor.generic.protocols import Matrix
@@ -92,15 +92,12 @@ def verify(options: Namespace) -> int:
     results, accepted = _stored(options.input), 0
     for name, data in results:
         try:
-            is_right = Factorization.from_json(json.dumps(data)).verify(options.timeout)
-            verdict = "the product or a certificate does not hold"
+            Factorization.from_json(json.dumps(data)).check(options.timeout)
+            accepted += 1
         except (ValueError, InconclusiveError) as error:
-            if len(results) == 1:
+            if len(results) == 1 and not isinstance(error, VerificationError):
                 raise
-            is_right, verdict = False, str(error)
-        accepted += is_right
-        if not is_right:
-            print(f"{name}: not verified: {verdict}")
+            print(f"{name}: not verified: {error}")
     print(f"{accepted} of {len(results)} verified")
     return int(accepted < len(results) or not results)
 

@@ -17,9 +17,10 @@ from collections.abc import Sequence
 
 from ore_factor.constants.interface import Field, FieldMap
 from ore_factor.constants.number_fields import RATIONALS, number_field
+from ore_factor.errors import MalformedData
 from ore_factor.generic.protocols import Element, Parent, Polynomial
 
-_RATIONAL = re.compile(r"[-+]?[0-9]+(/0*[1-9][0-9]*)?")
+_RATIONAL = re.compile(r"-?(0|[1-9][0-9]*)(/[1-9][0-9]*)?")  # Sage refuses a plus, and reads 010 as octal
 
 
 def field_of(parent: Parent) -> Field:
@@ -43,11 +44,11 @@ def element_data(field: Field, c: Element) -> list[str]:
 
 
 def element_from_data(field: Field, data: Sequence[str]) -> Element:
-    """Undo :func:`element_data`. Bad data raise ``ValueError``."""
+    """Undo :func:`element_data`. Bad data raise ``MalformedData``."""
     if not isinstance(data, list) or not all(isinstance(q, str) and _RATIONAL.fullmatch(q) for q in data):
-        raise ValueError(f"{data!r:.60} is not a list of rational numbers")
+        raise MalformedData(f"{data!r:.60} is not a list of rational numbers")
     if len(data) != field.degree:
-        raise ValueError(f"a number has {len(data)} coordinates, but its field has degree {field.degree}")
+        raise MalformedData(f"a number has {len(data)} coordinates, but its field has degree {field.degree}")
     return field.from_coordinates([field.ground.parent(q) for q in data])
 
 
@@ -58,9 +59,9 @@ def polynomial_data(f: Polynomial) -> list[list[str]]:
 
 
 def polynomial_from_data(field: Field, data: Sequence[Sequence[str]]) -> Polynomial:
-    """Undo :func:`polynomial_data`. Bad data raise ``ValueError``."""
+    """Undo :func:`polynomial_data`. Bad data raise ``MalformedData``."""
     if not isinstance(data, list):
-        raise ValueError(f"{data!r:.60} is not a list of coefficients")
+        raise MalformedData(f"{data!r:.60} is not a list of coefficients")
     return field.polynomials([element_from_data(field, c) for c in data])
 
 
@@ -70,10 +71,10 @@ def field_data(field: Field) -> list[str]:
 
 
 def field_from_data(data: Sequence[str]) -> Field:
-    """Undo :func:`field_data`. Bad data raise ``ValueError``."""
+    """Undo :func:`field_data`. Bad data raise ``MalformedData``."""
     if not isinstance(data, list):
-        raise ValueError(f"{data!r:.60} is not a list of coefficients")
+        raise MalformedData(f"{data!r:.60} is not a list of coefficients")
     f = polynomial_from_data(RATIONALS, [[c] for c in data])
     if any(RATIONALS.as_integer(c) is None for c in f.list()) or RATIONALS.factor(f) != [(f, 1)]:
-        raise ValueError("a field needs a monic irreducible polynomial with integer coefficients")
+        raise MalformedData("a field needs a monic irreducible polynomial with integer coefficients")
     return RATIONALS.adjoin_root(f, simplify=False)[0].target

@@ -122,10 +122,10 @@ def test_honest_claims_on_a_product_fail(seed):
     for place in (form.infinity, *form.places):
         for exponents in place.classes:
             expansion = expand_class(form, exponents, reduction)
-            power, seeds = expansion.leading_logarithms()
+            power, probes = expansion.leading_logarithms()
             ranks = [
-                {"adjoint": dual, "series": len(seeds), "order": 3, "degree": 70, "terms": 400 * len(seeds)}
-                for dual in (False, True)
+                {"adjoint": adjoint, "series": len(probes), "order": 3, "degree": 70, "terms": 400 * len(probes)}
+                for adjoint in (False, True)
             ]
             certificate = {
                 "kind": "local to global",

@@ -1,0 +1,39 @@
+r"""
+The proofs that need no series: the order is one, or the exponents allow no factor (the Fuchs relation).
+
+EXAMPLES::
+
+    sage: from ore_factor.certificates.exponents import check_exponents
+    sage: from ore_factor.certificates.reader import Entry
+    sage: from ore_factor.operators.normal_form import Operator
+    sage: x = QQ["x"].gen()
+    sage: check_exponents(Operator([4 - x^2, 0*x, x^0]), Entry({"adjoint": False}))
+    sage: check_exponents(Operator([5 - x^2, 0*x, x^0]), Entry({"adjoint": False}))
+    Traceback (most recent call last):
+    ...
+    VerificationError: the exponents of the operator allow a right factor of order 1, with the degree bound 2
+"""
+
+from __future__ import annotations
+
+from ore_factor.certificates.reader import Entry
+from ore_factor.errors import VerificationError
+from ore_factor.operators.degree_bounds import degree_bounds
+from ore_factor.operators.normal_form import Operator
+
+
+def check_order_one(operator: Operator, certificate: Entry) -> None:
+    """An operator of order one is irreducible."""
+    if operator.order != 1:
+        raise VerificationError(f"the order is {operator.order}, not 1")
+
+
+def check_exponents(operator: Operator, certificate: Entry) -> None:
+    """Derive the degree bounds again: they must exclude every order."""
+    adjoint = certificate["adjoint"].flag()
+    bounds = degree_bounds(operator, adjoint)
+    if bounds.leading:
+        raise VerificationError(
+            f"the exponents of the {'adjoint' if adjoint else 'operator'} allow a right factor of order "
+            f"{bounds.order}, with the degree bound {bounds.leading[bounds.order]}"
+        )

@@ -19,7 +19,7 @@ from typing import Any
 from ore_factor import released_paths as _released_paths
 from ore_factor.bridge import patch as _patch
 from ore_factor.bridge.patch import unpatch
-from ore_factor.errors import InconclusiveError, ParseError
+from ore_factor.errors import InconclusiveError, ParseError, VerificationError
 from ore_factor.runtime import registry as _registry
 from ore_factor.version import __version__
 
@@ -57,7 +57,7 @@ _CLASSES = {
 }
 
 # OreAlgebraOperator is left out: "from ore_factor import *" must work without ore_algebra.
-__all__ = ["InconclusiveError", "ParseError", "__version__", "unpatch", *_HOMES]
+__all__ = ["InconclusiveError", "ParseError", "VerificationError", "__version__", "unpatch", *_HOMES]
 
 _registry.ENGINES["ore_algebra"] = "ore_factor.bridge.engine:working_engine"
 _registry.HOSTS["ore_algebra.ore_operator:OreOperator"] = "ore_factor.bridge.host:OreAlgebraHost"

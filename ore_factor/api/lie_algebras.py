@@ -5,14 +5,13 @@ from __future__ import annotations
 import copy
 from collections.abc import Sequence
 from functools import cached_property
-from typing import Any
 
 from sage.matrix.constructor import matrix
 from sage.rings.polynomial.polynomial_ring_constructor import PolynomialRing
 from sage.structure.sage_object import SageObject
 
 from ore_factor.api.factoring import factor
-from ore_factor.api.protocols import CallerMatrix, CallerOperator
+from ore_factor.api.protocols import CallerFunctions, CallerMatrix, CallerOperator
 from ore_factor.api.systems import DifferentialSystem, companion_system
 from ore_factor.errors import InconclusiveError
 from ore_factor.factoring.options import Options
@@ -160,7 +159,7 @@ class LieAlgebra(SageObject):
         return self._found.reduced
 
     @cached_property
-    def _ring(self) -> Any:
+    def _ring(self) -> CallerFunctions:
         functions, count = self._system.matrix().base_ring(), len(self._reduced.scalar.tower.levels)
         letter = "w" if str(functions.gen()).startswith("z") else "z"
         names = [f"{letter}{i + 1}" for i in range(count)]

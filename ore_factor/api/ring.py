@@ -3,7 +3,7 @@
 from __future__ import annotations
 
 from collections.abc import Callable
-from typing import Any
+from typing import Any, cast
 
 from sage.misc.latex import latex
 from sage.rings.infinity import AnInfinity
@@ -23,7 +23,7 @@ from ore_factor.generic.protocols import Element, Parent, Polynomial
 from ore_factor.operators.normal_form import Operator
 
 
-def _is_exact(value: Any) -> bool:
+def _is_exact(value: object) -> bool:
     """Refuse floating-point numbers, also inside symbolic expressions."""
     ring = parent(value)
     if ring in (float, complex):
@@ -208,7 +208,7 @@ class OperatorElement(OrePolynomial_generic_dense):
         constants, operator = self._normal_form()
         return sorted((z for place in operator.places for z in constants.complex_roots(place.polynomial)), key=QQbar)
 
-    def _indicial(self, point: Any) -> tuple[Constants, Polynomial]:
+    def _indicial(self, point: object) -> tuple[Constants, Polynomial]:
         """Return the indicial polynomial over our field, or over ``QQbar`` if it depends on the point."""
         constants, operator = self._normal_form()
         if isinstance(point, AnInfinity):
@@ -217,14 +217,14 @@ class OperatorElement(OrePolynomial_generic_dense):
             raise TypeError(f"the point must be an exact algebraic number or Infinity, not {point!r}")
         x = operator.coefficients[-1].parent().gen()
         if constants.external is not QQbar and constants.external.has_coerce_map_from(parent(point)):
-            return constants, operator.place(x - constants(point)).indicial
-        point = QQbar(point)
+            return constants, operator.place(x - constants(cast(Element, point))).indicial
+        z = QQbar(point)
         for place in operator.places:
-            if constants.to_complex(place.polynomial)(point) == 0:
+            if constants.to_complex(place.polynomial)(z) == 0:
                 if place.indicial.base_ring() is operator.field.parent:
                     return constants, place.indicial
                 components = enumerate(place.indicial_components)
-                return constants, total(constants.to_complex(f) * point**i for i, f in components).monic()
+                return constants, total(constants.to_complex(f) * z**i for i, f in components).monic()
         return constants, operator.place(x - operator.ordinary_point).indicial
 
     def indicial_polynomial(self, point: object) -> Polynomial:
@@ -297,7 +297,7 @@ class OperatorRing(OrePolynomialRing):
     def _repr_(self) -> str:
         return f"Differential operators in {self._arguments[2]} over {self.base_ring()}"
 
-    def _element_constructor_(self, a: Any = None, *args: Any, **kwds: Any) -> OperatorElement:
+    def _element_constructor_(self, a: object = None, *args: object, **kwds: object) -> OperatorElement:
         if isinstance(a, (OrePolynomial, tuple)):
             a = list(a) if isinstance(a, tuple) else a.list()
         for c in a if isinstance(a, list) else [a]:

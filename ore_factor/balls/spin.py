@@ -45,6 +45,16 @@ def spin(matrices: Sequence[acb_mat], vectors: Sequence[Sequence[acb]]) -> Subsp
     return _saturate(matrices, vectors, apply)
 
 
+def proper_subspaces(matrices: Sequence[acb_mat], vectors: list[Vector]) -> list[Subspace]:
+    """
+    Return what all the vectors generate, and what the first does, where these seem proper.
+
+    The former is defined by algebraic numbers. The latter need not be.
+    """
+    spaces = [spin(matrices, chosen) for chosen in ([vectors, vectors[:1]] if len(vectors) > 1 else [vectors])]
+    return [space for space in spaces if 0 < len(space) < space.ambient]
+
+
 def generated_algebra(matrices: Sequence[acb_mat]) -> list[acb_mat]:
     """
     Return a basis for the algebra that one or more square matrices generate.

@@ -33,7 +33,7 @@ from flint import acb_mat
 
 from ore_factor.balls.echelon import Subspace
 from ore_factor.balls.numbers import ComplexEmbedding, from_fmpq, identity, log2, working_precision
-from ore_factor.balls.spin import spin
+from ore_factor.balls.spin import proper_subspaces, spin
 from ore_factor.errors import PrecisionError
 from ore_factor.factoring.annihilator import Annihilator
 from ore_factor.factoring.options import Options
@@ -113,13 +113,9 @@ class _Search:
         return (yield from at_precision(stage.bits + max(0, int(size)) + 16, task()))
 
 
-def _generated(probe: Probe, matrices: Sequence[acb_mat]) -> Iterator[Subspace]:
-    """Yield the proper subspaces to try for a probe."""
-    vectors = probe.approx_vectors or probe.vectors
-    for chosen in [vectors, vectors[:1]] if len(vectors) > 1 else [vectors]:
-        space = spin(probe.act(matrices), chosen)
-        if 0 < len(space) < space.ambient:
-            yield space
+def _generated(probe: Probe, matrices: Sequence[acb_mat]) -> list[Subspace]:
+    """Return the proper subspaces to try for a probe."""
+    return proper_subspaces(probe.act(matrices), probe.approx_vectors or probe.vectors)
 
 
 def _hybrid_step(

@@ -42,6 +42,7 @@ from ore_factor.solvers.eigenring import concomitant_valuation
 from ore_factor.systems import polynomial_matrices as matrices
 from ore_factor.systems.cyclic_vector import companion_rows
 from ore_factor.systems.polynomial_matrices import Rows
+from ore_factor.systems.rational_solutions import matrix_series
 
 #: Series of matrices with more coefficients than this would take gigabytes.
 _TOO_LARGE = 10**8
@@ -80,22 +81,6 @@ def _least_valuation(place: Place) -> int:
     return math.ceil(2 * once)
 
 
-def _series(left: list[nmod_mat], right: list[nmod_mat], d: nmod_poly, start: nmod_mat, count: int) -> list[nmod_mat]:
-    """Return the terms of the solution of `d T' = left T + T right`; each of the two lists its coefficients."""
-    terms = [start]
-    for n in range(count - 1):
-        checkpoint()
-        total = start * 0
-        for j, m in enumerate(left[: n + 1]):
-            total += m * terms[n - j]
-        for j, m in enumerate(right[: n + 1]):
-            total += terms[n - j] * m
-        for j in range(1, min(n, d.degree()) + 1):
-            total -= terms[n + 1 - j] * (d[j] * (n + 1 - j))
-        terms.append(total * (1 / (d[0] * (n + 1))))
-    return terms
-
-
 class Invariants:
     """A ``basis`` of the invariants of an absolutely irreducible operator, over one ``denominator``."""
 
@@ -115,8 +100,8 @@ class Invariants:
     def _candidates(self, left: list[nmod_mat], right: list[nmod_mat], d: nmod_poly, window: range) -> list[nmod_mat]:
         """Return a space of initial values that holds all those of solutions, from random equations in the window."""
         p, random, (n, m) = int(d.modulus()), Random(0), (left[0].nrows(), right[0].nrows())
-        forth = _series(left, [], d, nmod_mat(matrices.scalar(1, n), p), window.stop)
-        back = _series([], right, d, nmod_mat(matrices.scalar(1, m), p), window.stop)
+        forth = matrix_series(left, [], d, nmod_mat(matrices.scalar(1, n), p), window.stop)
+        back = matrix_series([], right, d, nmod_mat(matrices.scalar(1, m), p), window.stop)
 
         def draw(rows: int, columns: int) -> nmod_mat:
             return nmod_mat(rows, columns, [random.randrange(p) for _ in range(rows * columns)], p)
@@ -147,7 +132,7 @@ class Invariants:
         left = [nmod_mat(target.act(a), p) + one * shift[j] for j, a in enumerate(constants)]
         right = [-nmod_mat(source.act(a), p) for a in constants]
         window = range(self._degree + 1, self._degree + width + 2)  # a series that vanishes there ends
-        candidates = [_series(left, right, d, c, window.stop) for c in self._candidates(left, right, d, window)]
+        candidates = [matrix_series(left, right, d, c, window.stop) for c in self._candidates(left, right, d, window)]
         tails = [[c for term in terms[window.start :] for c in term.entries()] for terms in candidates]
         back, result = nmod_poly([-point, 1], p), []
         for weights in null_space(matrices.transpose(tails), p) if candidates else ():

@@ -26,8 +26,8 @@ from flint import acb_mat
 
 from ore_factor.balls.echelon import Subspace, kernel
 from ore_factor.balls.eigenvalues import Cluster, eigenvalues
-from ore_factor.balls.numbers import Vector, identity
-from ore_factor.balls.spin import generated_algebra, spin
+from ore_factor.balls.numbers import identity
+from ore_factor.balls.spin import generated_algebra, proper_subspaces
 from ore_factor.errors import PrecisionError
 from ore_factor.submodules.algebra_elements import (
     approx_generalized_eigenspace,
@@ -48,12 +48,6 @@ def projection(element: acb_mat, clusters: Sequence[Cluster], chosen: Cluster) -
             others *= (shifted(element, value) * (1 / (chosen.approx_value - value)).mid()) ** cluster.multiplicity
     # That is 0 on the other summands, and 1 plus a nilpotent on the chosen one.
     return one - (one - others) ** chosen.multiplicity
-
-
-def _proper_subspaces(matrices: Sequence[acb_mat], vectors: list[Vector]) -> list[Subspace]:
-    """What all the vectors generate is defined by algebraic numbers. What one of several does need not be."""
-    spaces = [spin(matrices, chosen) for chosen in ([vectors, vectors[:1]] if len(vectors) > 1 else [vectors])]
-    return [space for space in spaces if not space.is_everything]
 
 
 def invariant_subspace(matrices: Sequence[acb_mat], random: Random) -> list[Subspace] | None:
@@ -77,7 +71,7 @@ def invariant_subspace(matrices: Sequence[acb_mat], random: Random) -> list[Subs
             line = kernel(shifted(element, cluster.ball))
             if len(line) != 1:
                 raise PrecisionError
-            if found := _proper_subspaces(matrices, line):
+            if found := proper_subspaces(matrices, line):
                 return found
         else:
             return None
@@ -91,7 +85,7 @@ def invariant_subspace(matrices: Sequence[acb_mat], random: Random) -> list[Subs
                 refining = p * other * p
                 break
             vectors = approx_common_eigenvectors(basis, [forms * n * basis for n in algebra])
-            if vectors and (found := _proper_subspaces(matrices, vectors)):
+            if vectors and (found := proper_subspaces(matrices, vectors)):
                 return found
         if refining is not None:
             element = normalized(element) + random_combination([normalized(refining)], random)

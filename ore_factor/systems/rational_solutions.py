@@ -44,6 +44,24 @@ def _echelon(flat: Sequence[nmod_poly], size: int, length: int) -> list[nmod_pol
     return [nmod_poly(row[::-1], p) for row in matrices.unflatten(echelon.entries(), length)]
 
 
+def matrix_series(
+    left: list[nmod_mat], right: list[nmod_mat], d: nmod_poly, start: nmod_mat, count: int
+) -> list[nmod_mat]:
+    """Return the terms of the solution of `d T' = left T + T right`; each of the two lists its coefficients."""
+    terms = [start]
+    for n in range(count - 1):
+        checkpoint()
+        total = start * 0
+        for j, m in enumerate(left[: n + 1]):
+            total += m * terms[n - j]
+        for j, m in enumerate(right[: n + 1]):
+            total += terms[n - j] * m
+        for j in range(1, min(n, d.degree()) + 1):
+            total -= terms[n + 1 - j] * (d[j] * (n + 1 - j))
+        terms.append(total * (1 / (d[0] * (n + 1))))
+    return terms
+
+
 class _Recurrence:
     """The system around its ordinary point, ready to be reduced."""
 
@@ -60,13 +78,7 @@ class _Recurrence:
         if d[0] == 0:
             raise UnluckyPrime
         table = [nmod_mat(size, size, [f[j] for f in entries], p) for j in range(self.width)]
-        terms = [nmod_mat(matrices.scalar(1, size), p)]
-        for n in range(degree + self.width):
-            checkpoint()
-            total = table[0] * terms[n]
-            for j in range(1, min(n + 1, self.width)):
-                total += table[j] * terms[n - j] - terms[n + 1 - j] * (d[j] * (n + 1 - j))
-            terms.append(total * (1 / (d[0] * (n + 1))))
+        terms = matrix_series(table, [], d, nmod_mat(matrices.scalar(1, size), p), degree + self.width + 1)
         starts = terms[0]
         for term in terms[degree + 1 :]:  # a series that vanishes on this window ends
             kernel = null_space((term * starts).tolist(), p)

@@ -8,6 +8,8 @@ from sage.rings.polynomial.polynomial_ring_constructor import PolynomialRing
 
 from ore_factor.api.protocols import CallerMatrix, Coefficient, Values
 from ore_factor.formats import reading
+from ore_factor.formats.curves import read_curve
+from ore_factor.formats.systems import read_matrix
 from ore_factor.generic.protocols import FunctionField, RationalFunction
 
 
@@ -22,7 +24,7 @@ def matrix_of_system(
 ) -> CallerMatrix:
     """Read a square matrix of rational functions."""
     document = reading.Document(text, values, encoding)
-    name, rows = reading.read_matrix(document, None if variable is None else str(variable))
+    name, rows = read_matrix(document, None if variable is None else str(variable))
     functions = PolynomialRing(document.field, name).fraction_field()
     return matrix(functions, [[renamed(f, functions) for f in row] for row in rows])
 
@@ -30,5 +32,5 @@ def matrix_of_system(
 def polynomial_of_curve(text: object, values: Values | None = None, encoding: str | None = None) -> MPolynomial:
     """Read a polynomial or an equation in two variables, which come in alphabetical order."""
     document = reading.Document(text, values, encoding)
-    names, terms = reading.read_curve(document)
+    names, terms = read_curve(document)
     return PolynomialRing(document.field, names)(terms)

@@ -7,24 +7,18 @@ import os
 import re
 import sys
 from argparse import Namespace
-from functools import partial
-from pathlib import Path
 from typing import Any
 
 from ore_factor.api import factoring, lie_algebras
 from ore_factor.api.curves import AlgebraicCurve
 from ore_factor.api.parsing import parse, parse_system
 from ore_factor.api.protocols import CallerMatrix
-from ore_factor.api.results import Factorization
 from ore_factor.api.texts import polynomial_of_curve
-from ore_factor.batch.files import read_lines, run_file
-from ore_factor.batch.many import job_template, process_count
-from ore_factor.batch.records import Reading
-from ore_factor.batch.runners import run_jobs
+from ore_factor.command.arguments import factoring_options
 from ore_factor.command.printing import lines_of, where
-from ore_factor.errors import InconclusiveError, VerificationError
-from ore_factor.formats.reading import Document, constant_value, is_matrix
+from ore_factor.formats.reading import Document
 from ore_factor.formats.source import MOST_CHARACTERS
+from ore_factor.formats.systems import is_matrix
 from ore_factor.generic.protocols import Matrix
 from ore_factor.runtime.deadlines import within
 
@@ -46,10 +40,6 @@ def _reading(options: Namespace) -> dict[str, Any]:
     return {"values": dict(options.set), **{name: getattr(options, name) for name in names}}
 
 
-def _factoring(options: Namespace) -> dict[str, Any]:
-    return {name: getattr(options, name) for name in ("algorithm", "engine", "extend", "seed", "threads", "verbose")}
-
-
 def _print(options: Namespace, data: dict[str, Any], lines: list[str]) -> int:
     print(json.dumps(data) if options.format == "json" else "\n".join(lines))
     return 0
@@ -63,57 +53,9 @@ def factor(options: Namespace) -> int:
     """Factor one operator."""
     with within(options.timeout, "reading the operator"):
         operator = parse(_input(options), **_reading(options))
-    result = factoring.factorization(operator, timeout=options.timeout, **_factoring(options))
+    result = factoring.factorization(operator, timeout=options.timeout, **factoring_options(options))
     print(*lines_of(result, options.format), sep="\n")
     return 0
-
-
-def _stored(path: Path) -> list[tuple[str, Any]]:
-    """Return the name and the data of each result in a file, which holds one or a batch."""
-    lines = read_lines(path)
-    try:
-        records = [json.loads("\n".join(lines))]
-    except ValueError:
-        records = []
-        for number, line in enumerate(lines, 1):
-            try:
-                records.append(json.loads(line))
-            except ValueError as error:
-                raise ValueError(f"line {number} of {path} is not JSON: {error}") from None
-    if not records:
-        raise ValueError(f"{path} is empty")
-    if not all(isinstance(record, dict) and "status" in record for record in records):
-        return [(str(path), record) for record in records]
-    return [(str(r.get("name") or f"entry {r.get('index')}"), r.get("result")) for r in records if r["status"] == "ok"]
-
-
-def verify(options: Namespace) -> int:
-    """Check stored results."""
-    results, accepted = _stored(options.input), 0
-    for name, data in results:
-        try:
-            Factorization.from_json(json.dumps(data)).check(options.timeout)
-            accepted += 1
-        except (ValueError, InconclusiveError) as error:
-            if len(results) == 1 and not isinstance(error, VerificationError):
-                raise
-            print(f"{name}: not verified: {error}")
-    print(f"{accepted} of {len(results)} verified")
-    return int(accepted < len(results) or not results)
-
-
-def batch(options: Namespace) -> int:
-    """Factor a file of operators."""
-    if options.out.exists() and options.out.samefile(options.input):
-        raise ValueError("--out must not be the input file")
-    for name, value in options.set:
-        constant_value(name, value)
-    template = job_template(options.timeout, options.memory, _factoring(options))
-    template["reading"] = Reading(values=dict(options.set), products=options.products, variable=options.variable)
-    runner = partial(run_jobs, processes=process_count(options.processes), scheduler=options.scheduler)
-    counts = run_file(options.input, options.out, template, runner, options.encoding)
-    print(", ".join(f"{count} {status}" for status, count in counts.most_common()) or "no operators")
-    return int(any(status != "ok" for status in counts))
 
 
 def system(options: Namespace) -> int:
@@ -126,7 +68,7 @@ def system(options: Namespace) -> int:
             lines = ["With simple finite poles:", str(reduced.matrix()), "by the gauge", str(gauge)]
         except ValueError as error:
             data["irregular"], lines = str(error), [f"The poles cannot be made simple: {error}."]
-    result, gauge = given.factor(timeout=options.timeout, **_factoring(options))
+    result, gauge = given.factor(timeout=options.timeout, **factoring_options(options))
     sizes, field = [int(b.matrix().nrows()) for b in result.blocks()], where(gauge.base_ring().base_ring())
     data["factored"] = {"matrix": _rows(result.matrix()), "gauge": _rows(gauge), "sizes": sizes, "field": field}
     lines += [f"With irreducible blocks of sizes {sizes}:", str(result.matrix()), "by the gauge", str(gauge), *field]

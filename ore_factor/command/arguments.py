@@ -6,6 +6,7 @@ import argparse
 import re
 from collections.abc import Sequence
 from pathlib import Path
+from typing import Any
 
 from ore_factor.version import __version__
 
@@ -87,3 +88,8 @@ def parse_arguments(arguments: Sequence[str]) -> tuple[str, argparse.Namespace]:
     options = parser.parse_args(rest)
     options.error = parser.error
     return command, options
+
+
+def factoring_options(options: argparse.Namespace) -> dict[str, Any]:
+    """Return the options that are keywords of :func:`~ore_factor.factor`."""
+    return {name: getattr(options, name) for name in ("algorithm", "engine", "extend", "seed", "threads", "verbose")}

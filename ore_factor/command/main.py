@@ -15,7 +15,8 @@ def main(arguments: Sequence[str] | None = None) -> int:
     """Run the command, and return its exit status."""
     command, options = parse_arguments(sys.argv[1:] if arguments is None else arguments)
     try:
-        status = getattr(importlib.import_module("ore_factor.command.actions"), command.replace("-", "_"))(options)
+        module = "batches" if command in ("batch", "verify") else "actions"
+        status = getattr(importlib.import_module(f"ore_factor.command.{module}"), command.replace("-", "_"))(options)
         sys.stdout.flush()
         return status
     except InconclusiveError as error:

@@ -1,4 +1,4 @@
-"""Operators, matrices and curves from text."""
+"""Operators from text."""
 
 from __future__ import annotations
 
@@ -13,7 +13,7 @@ from pathlib import Path
 from typing import Any
 
 from ore_factor.formats.evaluation import Evaluator
-from ore_factor.formats.roles import Roles, choose_variable, find_roles, free_names, name_of
+from ore_factor.formats.roles import Roles, find_roles, name_of
 from ore_factor.formats.source import DEEPEST, Source
 from ore_factor.formats.syntax import Node, statements, walk
 from ore_factor.formats.values import Arithmetic, Refusal, Value
@@ -184,69 +184,3 @@ def read_operator(
         if roles.unknown is not None and not value.applied:
             raise Refusal(f"this expression does not have the unknown function {roles.unknown}")
         return plain_name(roles.variable), evaluate.arithmetic.plain_coefficients(value)
-
-
-def is_matrix(document: Document) -> bool:
-    """Whether the last expression is written as a matrix."""
-    tree = document.trees[-1]
-    if tree[0] == "list":
-        return any(row[0] == "list" for row in tree[2])
-    return tree[0] == "call" and name_of(tree[2]) in ("Matrix", "matrix")
-
-
-def _rows(document: Document, tree: Node) -> list[list[Node]]:
-    if tree[0] == "call" and name_of(tree[2]) in ("Matrix", "matrix"):
-        lists = [node for node in tree[3] if node[0] == "list"]
-        if len(lists) == 1 and all(node[0] in ("list", "number") for node in tree[3]):
-            shape, tree = {node[2] for node in tree[3] if node[0] == "number"}, lists[0]
-            if shape - {str(len(tree[2]))}:
-                raise document.source.error("the stated size is not that of the rows", tree[1])
-    if tree[0] != "list" or not tree[2] or any(row[0] != "list" for row in tree[2]):
-        raise document.source.error(
-            "expected a matrix as a list of rows: {{a, b}, {c, d}} or [[a, b], [c, d]]", tree[1]
-        )
-    for row in (row for row in tree[2] if len(row[2]) != len(tree[2])):
-        raise document.source.error(
-            f"the matrix has {len(tree[2])} rows, but this one has {len(row[2])} entries", row[1]
-        )
-    return [row[2] for row in tree[2]]
-
-
-def _assignments_only(document: Document, evaluate: Evaluator, roles: Roles) -> None:
-    for name, _, offset in document.assign(evaluate, roles, -1):
-        if name is None:
-            raise document.source.error("there is more than one expression here: give one at a time", offset)
-
-
-def read_matrix(document: Document, variable: str | None) -> tuple[str, list[list[Any]]]:
-    """Return the name of the variable, and the rows of a square matrix of rational functions."""
-    with document.guard():
-        rows = _rows(document, document.trees[-1])
-        roles = Roles(variable or choose_variable(document.source, free_names(document.trees, document.bound)))
-        evaluate = document.evaluator(roles, None)
-        _assignments_only(document, evaluate, roles)
-        return plain_name(roles.variable), [
-            [evaluate.arithmetic.coefficients(evaluate(f))[0] for f in row] for row in rows
-        ]
-
-
-def read_curve(document: Document) -> tuple[list[str], dict[tuple[int, int], Any]]:
-    """Return two names in alphabetical order, and the terms of a polynomial or equation in them."""
-    with document.guard():
-        target, tree = document.statements[-1]
-        free = free_names(document.trees, document.bound - {target})
-        if target in free or (target in ("x", "y") and len(free) < 2):  # y = x^2 is an equation
-            document.statements[-1] = None, (tree := ("equation", tree[1], ("name", tree[1], target), tree))
-            free[str(target)] = tree[1]
-        if len(free) > 2:
-            raise Refusal(f"a curve has two variables, not {', '.join(list(free)[:10])}: give values with --set NAME=3")
-        names = sorted([*free, *(name for name in "xy" if name not in free)][:2])
-        roles = Roles(names[0], derivations={names[1]})
-        evaluate = document.evaluator(roles, "curve")
-        _assignments_only(document, evaluate, roles)
-        value = evaluate(tree)
-        value = evaluate.arithmetic.add([("+", value), ("+", Value({}))])
-        if value.denominator is not None:
-            raise Refusal("a curve needs a polynomial, but this has a denominator")
-        plain = [plain_name(name) for name in names]
-        return plain if plain[0] != plain[1] else ["x", "y"], {(i, k): c for (k, i), c in value.terms.items()}

@@ -10,11 +10,11 @@ EXAMPLES::
 
 from __future__ import annotations
 
-import codecs
 import re
 from bisect import bisect_right
 
 from ore_factor.errors import ParseError
+from ore_factor.formats.decoding import decode
 
 MOST_CHARACTERS = 50_000_000
 DEEPEST = 300
@@ -23,12 +23,6 @@ HIGHEST_DEGREE = 100_000
 #: A kind, a text and an offset. The kinds are number, name, leibniz, symbol, newline and end.
 Token = tuple[str, str, int]
 
-_MARKS = [
-    (codecs.BOM_UTF32_LE, "utf-32"),
-    (codecs.BOM_UTF32_BE, "utf-32"),
-    (codecs.BOM_UTF16_LE, "utf-16"),
-    (codecs.BOM_UTF16_BE, "utf-16"),
-]
 _SUPERSCRIPTS = str.maketrans("⁰¹²³⁴⁵⁶⁷⁸⁹⁻", "0123456789-")
 #: One character for one, so that offsets stay true.
 _PLAIN = str.maketrans("−–‐‑·×⋅∗∙′’ϑ\ufeff\u200b\x1a\x0c\x85\u2028\u2029", "----*****''θ    \n\n\n")
@@ -70,26 +64,6 @@ _COMMENT_MARK = re.compile(r"\(\*|\*\)")
 #: Comments, brackets, and long exponents that are plain numbers. Each case starts with a literal, which scans fast.
 _LONG = r"\s*(-?[0-9]{6,})(?![0-9]|\s*(?:[$@.^eE⁻⁰¹²³⁴⁵⁶⁷⁸⁹]|\*\*))"
 _OUTLINE = re.compile(rf"\#.*|\(\*|/\*|\(|\[|\{{|\)|\]|\}}|\^{_LONG}|\*\*{_LONG}")
-
-
-def decode(data: bytes, encoding: str | None = None, errors: str = "strict") -> str:
-    """Decode UTF-8, or UTF-16 and UTF-32 where the bytes show it. Any other encoding must be named."""
-    if encoding is None:
-        encoding = next((name for mark, name in _MARKS if data.startswith(mark)), None)
-    if encoding is None and b"\0" in data[:200]:
-        encoding = "utf-16-be" if data[:200:2].count(0) > data[1:200:2].count(0) else "utf-16-le"
-    try:
-        return data.decode(encoding or "utf-8-sig", errors).lstrip("\ufeff")
-    except LookupError:
-        raise ValueError(f"unknown encoding {encoding!r}") from None
-    except UnicodeDecodeError as error:
-        before = data[: error.start].decode(encoding or "utf-8-sig", "replace")
-        raise ParseError(
-            f"byte {data[error.start]:#x} is not {encoding or 'UTF-8'}: save the file as UTF-8, or name its encoding "
-            "with --encoding (in Python, encoding=...)",
-            before.count("\n") + 1,
-            len(before) - before.rfind("\n"),
-        ) from None
 
 
 class Source:

@@ -49,7 +49,8 @@ def _refine(host: Host, options: Options, is_done: Callable[[Product], bool]) ->
 
 
 def _prepare(operator: CallerOperator, options: dict[str, Any]) -> tuple[Host, Options]:
-    host, checked = host_of(operator), Options.of(**options)
+    checked = Options.of(**options)
+    host = host_of(operator, checked.timeout)
     if host.order < 0:
         raise ValueError("the zero operator has no factorization")
     checked.extend = host.extends(checked.extend)
@@ -67,7 +68,7 @@ def factor(operator: CallerOperator, **options: Any) -> list[CallerOperator]:
     INPUT:
 
     - ``operator`` -- an operator of ours, of ore_algebra, or a Sage Ore polynomial twisted by `d/dx`, with
-      coefficients in `K[x]` or `K(x)`, where `K` is `\QQ` or a number field
+      coefficients in `K[x]` or `K(x)`, where `K` is `\QQ` or a number field; or a text for :func:`parse`
 
     - ``algorithm`` -- ``"auto"`` (default): exact steps and monodromy share the effort; ``"exact"``: no floating
       point; ``"hybrid"`` or ``"van_der_hoeven"``: one of the algorithms on numerical monodromy
@@ -102,7 +103,7 @@ def factor(operator: CallerOperator, **options: Any) -> list[CallerOperator]:
     """
     host, checked = _prepare(operator, options)
     if host.order == 0:
-        return [operator]
+        return [host.operator]
     return _factors(host, _refine(host, checked, lambda product: not product.unproved))
 
 
@@ -125,14 +126,14 @@ def factorization(operator: CallerOperator, **options: Any) -> Factorization:
     """
     host, checked = _prepare(operator, options)
     if host.order == 0:
-        return Factorization(operator, [operator], [{"kind": "unit"}], checked.extend)
+        return Factorization(host.operator, [host.operator], [{"kind": "unit"}], checked.extend)
     product = _refine(host, checked, lambda product: not product.unproved)
     certificates = [
         {"kind": piece.proof.kind, "field": field_data(piece.operator.field), **piece.proof.data}
         for piece in product.pieces
         if piece.proof
     ]
-    return Factorization(operator, _factors(host, product), certificates, checked.extend)
+    return Factorization(host.operator, _factors(host, product), certificates, checked.extend)
 
 
 def right_factor(operator: CallerOperator, **options: Any) -> CallerOperator | None:

@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+import os
 import sys
 from collections.abc import Sequence
 from functools import cached_property
@@ -14,6 +15,7 @@ from sage.rings.polynomial.ore_polynomial_ring import OrePolynomialRing
 from sage.rings.polynomial.polynomial_element import Polynomial as SagePolynomial
 from sage.rings.polynomial.polynomial_ring_constructor import PolynomialRing
 from sage.rings.qqbar import AA
+from sage.structure.element import Expression
 
 from ore_factor.api.constants import read_coefficients
 from ore_factor.api.protocols import CallerField, CallerFunctions, CallerOperator, CallerRing
@@ -22,6 +24,7 @@ from ore_factor.api.ring import OperatorRing
 from ore_factor.constants.interface import FieldMap
 from ore_factor.generic.protocols import RationalFunction
 from ore_factor.operators.normal_form import Operator, RationalOperator
+from ore_factor.runtime.deadlines import within
 from ore_factor.runtime.registry import HOSTS
 
 
@@ -127,13 +130,39 @@ def _into(base: CallerFunctions, c: Any) -> RationalFunction:
     return base(base.ring()(n * scale), base.ring()(d * scale))
 
 
-def host_of(operator: object) -> Host:
-    """Read an operator, or raise an error that says why it is not one."""
-    if isinstance(operator, OrePolynomial):
-        return Host(operator)
+def _foreign_host(operator: object) -> str | None:
     for kind, host in HOSTS.items():
         module, name = kind.split(":")
         # Whoever holds such an operator has loaded its module, so there is no need to import it.
         if isinstance(operator, getattr(sys.modules.get(module), name, ())):
-            return resolve_name(host)(operator)
-    raise TypeError(f"expected a differential operator, not {type(operator).__name__}")
+            return host
+    return None
+
+
+def is_foreign(operator: object) -> bool:
+    """Whether this is an operator of another library."""
+    return _foreign_host(operator) is not None
+
+
+def is_text(operator: object) -> bool:
+    """Whether this is for :func:`~ore_factor.parse`: a text, a path, or an equation of Sage or SymPy."""
+    is_sympy = any(cls.__module__.startswith("sympy.") for cls in type(operator).__mro__)
+    return is_sympy or isinstance(operator, (str, bytes, os.PathLike, Expression))
+
+
+def operator_of(given: Any, timeout: float | None = None) -> CallerOperator:
+    """Read a text. Anything else is returned as it is."""
+    if not is_text(given):
+        return given
+    with within(timeout, "reading the operator"):
+        return resolve_name("ore_factor.api.parsing:parse")(given)  # that module needs this one
+
+
+def host_of(operator: object, timeout: float | None = None) -> Host:
+    """Read an operator or its text, or raise an error that says why it is not one."""
+    operator = operator_of(operator, timeout)
+    if isinstance(operator, OrePolynomial):
+        return Host(operator)
+    if host := _foreign_host(operator):
+        return resolve_name(host)(operator)
+    raise TypeError(f"expected a differential operator or its text, not {type(operator).__name__}")

@@ -11,6 +11,7 @@ from sage.rings.polynomial.polynomial_ring_constructor import PolynomialRing
 from sage.structure.sage_object import SageObject
 
 from ore_factor.api.factoring import factor
+from ore_factor.api.hosts import operator_of
 from ore_factor.api.protocols import CallerFunctions, CallerMatrix, CallerOperator
 from ore_factor.api.systems import DifferentialSystem, companion_system
 from ore_factor.errors import InconclusiveError
@@ -276,6 +277,7 @@ def lie_algebra(
         Lie algebra of type A1 and dimension 3 (proved)
     """
     options = Options.of(timeout=timeout, verbose=verbose)
+    system = operator_of(system, options.timeout)
     given, system = system, system if isinstance(system, DifferentialSystem) else companion_system(system)
     with verbosity(options.verbose), within(options.timeout, "computing the Lie algebra"):
         factors = system.factor(timeout=timeout)[0].blocks() if given is system else factor(given, timeout=timeout)

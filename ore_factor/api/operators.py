@@ -2,9 +2,14 @@
 
 from __future__ import annotations
 
+from typing import Any, cast
+
+from sage.categories.number_fields import NumberFields
 from sage.rings.qqbar import AA, QQbar
 from sage.rings.rational_field import QQ
+from sage.structure.element import coercion_model
 
+from ore_factor.api.hosts import host_of, is_foreign
 from ore_factor.api.ring import OperatorElement, OperatorRing
 from ore_factor.constants.accepted import constant_field
 from ore_factor.generic.protocols import Parent, Polynomial
@@ -22,6 +27,36 @@ class DifferentialOperatorRing(OperatorRing):
 
     def __reduce__(self) -> tuple[object, ...]:
         return PublicName("DifferentialOperatorRing"), self._arguments
+
+    def _element_constructor_(self, a: object = None, *args: object, **kwds: object) -> OperatorElement:
+        if is_foreign(a):
+            a = list(host_of(a).coefficients)
+        return super()._element_constructor_(a, *args, **kwds)
+
+    def _constants_of(self, ring: Any) -> Parent | None:
+        """Return the constants of another library's ring of differential operators in our variable."""
+        if not hasattr(ring, "is_D") or not is_foreign(ring.gen()):
+            return None
+        try:
+            host = host_of(ring.gen())
+        except (TypeError, NotImplementedError):
+            return None
+        return host.constants.external if host.names[0] == self._arguments[1] else None
+
+    def _coerce_map_from_(self, ring: Any) -> Any:
+        constants = self._constants_of(ring)
+        if constants is None:
+            return super()._coerce_map_from_(ring)
+        return cast(Any, self.constants()).has_coerce_map_from(constants)
+
+    def _pushout_(self, ring: Any) -> OperatorRing | None:
+        """Return the ring in which our operators meet those over other constants."""
+        is_ours = isinstance(ring, OperatorRing) and ring._arguments[1:] == self._arguments[1:]
+        constants = ring.constants() if is_ours else self._constants_of(ring)
+        if constants is None:
+            return None
+        common = coercion_model.common_parent(self.constants(), constants)
+        return self.over(common) if common in NumberFields() else None
 
 
 def DifferentialOperators(

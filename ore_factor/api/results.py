@@ -3,7 +3,7 @@
 from __future__ import annotations
 
 import json
-from collections.abc import Sequence
+from collections.abc import Iterator, Sequence
 from typing import Any
 
 from sage.misc.latex import latex
@@ -44,6 +44,8 @@ class Factorization(SageObject):
 
     - ``absolute`` -- whether that is over the algebraic closure, or only over ``field``
 
+    It is a sequence of its factors, and equal to a result or a list with the same factors.
+
     EXAMPLES::
 
         sage: from ore_factor import DifferentialOperators
@@ -68,6 +70,24 @@ class Factorization(SageObject):
 
     def __reduce__(self) -> tuple[object, ...]:
         return PublicName("Factorization"), (self.operator, self.factors, self.certificates, self.absolute)
+
+    def __len__(self) -> int:
+        return len(self.factors)
+
+    def __iter__(self) -> Iterator[CallerOperator]:
+        return iter(self.factors)
+
+    def __getitem__(self, index: Any) -> Any:
+        return self.factors[index]
+
+    def __eq__(self, other: object) -> bool:
+        return self.factors == list(other) if isinstance(other, (Factorization, list)) else NotImplemented
+
+    def __hash__(self) -> int:
+        # Equal factors may lie in different rings, and hash differently there.
+        return hash(tuple(len(factor.list()) for factor in self.factors))
+
+    index, count = Sequence.index, Sequence.count
 
     @property
     def field(self) -> CallerField:
@@ -181,3 +201,6 @@ class Factorization(SageObject):
         except VerificationError:
             return False
         return True
+
+
+Sequence.register(Factorization)

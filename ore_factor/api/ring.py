@@ -15,6 +15,7 @@ from sage.rings.qqbar import QQbar
 from sage.structure.dynamic_class import DynamicMetaclass
 from sage.structure.element import Expression, parent
 
+from ore_factor.api.applying import apply
 from ore_factor.api.constants import Constants, read_coefficients, to_caller
 from ore_factor.generic import arithmetic
 from ore_factor.generic.arithmetic import Coefficients
@@ -66,7 +67,9 @@ class OperatorElement(OrePolynomial_generic_dense):
 
     def __call__(self, f: Any) -> Any:
         r"""
-        Apply the operator to a rational function, or to anything else with a ``derivative``.
+        Apply the operator to a rational function, a series, or an expression of Sage or SymPy.
+
+        It differentiates in the variable that has the name of its own. Other variables are constants.
 
         EXAMPLES::
 
@@ -74,14 +77,10 @@ class OperatorElement(OrePolynomial_generic_dense):
             sage: Dops, x, Dx = DifferentialOperators(QQ, "x")
             sage: (x*Dx - 2)(1/x)
             -3/x
+            sage: Dx(polygen(QQ, "k"))
+            0
         """
-        if f in self.parent().constants():
-            f = self.base_ring()(f)
-        total = 0 * f
-        for c in self.list():
-            plain = c.numerator() / c.denominator()[0] if c.denominator().degree() == 0 else c
-            total, f = total + plain * f, f.derivative()
-        return total
+        return apply(self.list(), self.base_ring(), f)
 
     def _mul_(self, other: OperatorElement) -> OperatorElement:
         # Sage's product swallows an interrupt, and goes on with wrong coefficients.

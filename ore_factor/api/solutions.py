@@ -29,7 +29,7 @@ def rational_solutions(operator: CallerOperator, *, timeout: float | None = None
         sage: (Dx - 1).lclm((x^2 + 1)*Dx + 2*x, x*Dx - 1000).rational_solutions()
         [1/(x^2 + 1), x^1000]
     """
-    host = host_of(operator)
+    host = host_of(operator, timeout)
     with within(timeout, "looking for rational solutions"):
         solutions = solver.rational_solutions(host.normal_form)
     field = host.result_field()
@@ -56,7 +56,7 @@ def eigenring(operator: CallerOperator, *, timeout: float | None = None) -> list
         sage: (Dx^2 + 1).eigenring(), (Dx^2 - x).eigenring()
         ([1, Dx], [1])
     """
-    host = host_of(operator)
+    host = host_of(operator, timeout)
     if host.normal_form.order == 0:
         raise ValueError("an operator of order 0 has no solutions but 0, and so no eigenring")
     with within(timeout, "computing the eigenring"):
@@ -88,7 +88,7 @@ def lclm_decomposition(
         sage: (Dx * x * Dx).lclm_decomposition()
         [x*Dx^2 + Dx]
     """
-    host, options = host_of(operator), Options.of(extend=extend)
+    host, options = host_of(operator, timeout), Options.of(extend=extend)
     if host.normal_form.order == 0:
         raise ValueError("an operator of order 0 has no solutions but 0, and so no decomposition")
     with within(timeout, "decomposing"):

@@ -70,3 +70,14 @@ class OreAlgebraHost(Host):
         if getattr(self.operator, "_wraps_results", False):
             return type(self.operator)(ring, coefficients)
         return ring(coefficients)
+
+
+def coefficients_in(algebra: OreAlgebra_generic, operator: CallerOperator) -> list[RationalFunction]:
+    """Return the coefficients of one of our operators on the powers of the algebra's generator."""
+    functions = algebra.base_ring().fraction_field()
+    coefficients = [functions(c) for c in operator.list()]
+    if algebra.is_D() is False:
+        coefficients = _to_euler(coefficients, functions(algebra.base_ring().gen()))
+    if not algebra.base_ring().is_field() and any(c not in algebra.base_ring() for c in coefficients):
+        raise TypeError(f"the coefficients of this operator are not in {algebra.base_ring()}")
+    return [algebra.base_ring()(c) for c in coefficients]

@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+import sys
 from collections.abc import Callable
 from pkgutil import resolve_name
 from typing import TYPE_CHECKING, Any, TypeVar
@@ -119,6 +120,18 @@ def factorization(self: CallerOperator, **options: object) -> Factorization:
         ((Dx + a) * (Dx - a), True)
     """
     return _ours("factorization")(self, **options)
+
+
+def converting(original: Callable[..., None]) -> Callable[..., None]:
+    """Return a constructor of ore_algebra's operators that takes ours too."""
+
+    def __init__(self: object, algebra: object, *data: Any, **options: object) -> None:
+        ours = getattr(sys.modules.get("ore_factor.api.ring"), "OperatorElement", ())
+        if len(data) == 1 and isinstance(data[0], ours):
+            data = (resolve_name("ore_factor.bridge.host:coefficients_in")(algebra, data[0]),)
+        original(self, algebra, *data, **options)
+
+    return __init__
 
 
 METHODS: dict[str, Callable[..., object]] = {

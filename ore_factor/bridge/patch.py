@@ -10,7 +10,7 @@ from importlib.machinery import ModuleSpec
 from types import ModuleType
 from typing import Any
 
-from ore_factor.bridge.methods import METHODS, ORIGINALS
+from ore_factor.bridge.methods import METHODS, ORIGINALS, converting
 
 #: ore_algebra loads these with its first algebra, not on import. Older versions have the classes in the second.
 _MODULES = ("ore_algebra.differential_operator_1_1", "ore_algebra.ore_operator_1_1")
@@ -19,12 +19,16 @@ _CLASSES = (
     "UnivariateEulerDifferentialOperatorOverUnivariateRing",
 )
 
+#: What we have put on each class.
+_PATCHES: dict[type, dict[str, Any]] = {}
+
 
 def _patch_module(module: ModuleType | None) -> None:
     for cls in (getattr(module, name, None) for name in _CLASSES):
         if isinstance(cls, type) and cls not in ORIGINALS:
-            ORIGINALS[cls] = {name: vars(cls)[name] for name in METHODS if name in vars(cls)}
-            for name, method in METHODS.items():
+            _PATCHES[cls] = {**METHODS, "__init__": converting(cls.__init__)}  # type: ignore[misc]
+            ORIGINALS[cls] = {name: vars(cls)[name] for name in _PATCHES[cls] if name in vars(cls)}
+            for name, method in _PATCHES[cls].items():
                 setattr(cls, name, method)
 
 
@@ -101,7 +105,7 @@ def unpatch() -> None:
     _HOOK.patching = False
     while ORIGINALS:
         cls, originals = ORIGINALS.popitem()
-        for name, method in METHODS.items():
+        for name, method in _PATCHES.pop(cls).items():
             if vars(cls).get(name) is method:  # else someone has replaced ours since, and theirs stays
                 if name in originals:
                     setattr(cls, name, originals[name])

@@ -4,7 +4,8 @@ Time limits for a running computation.
 Long loops call :func:`checkpoint`. In the main thread an alarm also stops
 other Python code, and the calls to PARI that may never end. It waits for any
 other compiled call: a jump out of FLINT or NTL, as Sage's own alarm makes it,
-may leave ``malloc`` locked or the heap corrupt.
+may leave ``malloc`` locked or the heap corrupt. For those, checkpoints move
+a long call to a process that can be ended: see :mod:`ore_factor.runtime.calls`.
 """
 
 from __future__ import annotations
@@ -12,13 +13,12 @@ from __future__ import annotations
 import math
 import signal
 import sys
-import threading
 import time
 from collections.abc import Callable, Iterator
 from contextlib import contextmanager, nullcontext, suppress
 from contextvars import ContextVar
 from types import FrameType
-from typing import TypeVar
+from typing import Protocol, TypeVar
 
 from cysignals.alarm import AlarmInterrupt
 from cysignals.pysignals import SigAction, changesignal, getossignal, setossignal
@@ -27,6 +27,7 @@ from cysignals.signals import python_check_interrupt
 from ore_factor.errors import InconclusiveError
 from ore_factor.runtime.arguments import seconds_option
 from ore_factor.runtime.progress import verbosity
+from ore_factor.runtime.threads import in_main_thread
 
 T = TypeVar("T")
 
@@ -34,6 +35,9 @@ T = TypeVar("T")
 _deadline: ContextVar[float] = ContextVar("deadline", default=math.inf)
 _LONGEST_ALARM = 1e8  # seconds; setitimer rejects much more
 _REPEAT, _SHORT_CALL = 0.05, 0.5  # seconds
+_SMALL_FOR_PARI = 3000  # bytes
+#: These may take long on few bytes.
+_FACTOR_INTEGERS = ("nfinit", "nfhilbert", "qfsolve", "rnfisnorminit", "rnfisnorm")
 #: The handler that cysignals has installed as it loaded, unless it has been taken away since.
 _JUMP = getossignal(signal.SIGALRM)
 
@@ -42,10 +46,49 @@ class OutOfTime(BaseException):
     """The time limit has passed. As with Ctrl-C, ``except Exception`` does not swallow it."""
 
 
-def checkpoint() -> None:
-    """Raise :class:`OutOfTime` if the current time limit has passed."""
-    if time.monotonic() >= _deadline.get():
+class Call(Protocol):
+    """A public call in progress."""
+
+    #: When it should move, and how many public calls are open inside it.
+    due: float
+    depth: int
+
+    @property
+    def is_forked(self) -> bool:
+        """Whether this process is its fork."""
+
+    def move(self) -> None:
+        """Go on in a fork."""
+
+    def keep(self, error: Callable[[], BaseException]) -> None:
+        """Note what to raise if the fork has to be ended."""
+
+
+running: ContextVar[Call | None] = ContextVar("running", default=None)
+
+
+def checkpoint(seconds_ahead: float = 0) -> None:
+    """
+    Raise :class:`OutOfTime` if the current time limit has passed, and move a long call to a fork.
+
+    Before a step that may be long and has no checkpoint, give an estimate of its time.
+    """
+    now, call = time.monotonic(), running.get()
+    if now >= _deadline.get():
         raise OutOfTime
+    if call and now + seconds_ahead >= call.due:
+        call.move()
+
+
+def keep(error: Callable[[], BaseException]) -> None:
+    """Say how to make the error, with the partial result, for a timeout from now on."""
+    if call := running.get():
+        call.keep(error)
+
+
+def _is_forked() -> bool:
+    call = running.get()
+    return call is not None and call.is_forked
 
 
 def _expire(number: int, frame: FrameType | None) -> None:
@@ -58,14 +101,11 @@ def _expire(number: int, frame: FrameType | None) -> None:
         raise OutOfTime
 
 
-def _in_main_thread() -> bool:
-    return threading.current_thread() is threading.main_thread()
-
-
 def _alarm_is_free() -> bool:
     """Whether nobody else is waiting for SIGALRM."""
     return (
-        _in_main_thread()
+        in_main_thread()
+        and not _is_forked()
         and not callable(signal.getsignal(signal.SIGALRM))
         and signal.getitimer(signal.ITIMER_REAL)[0] == 0
     )
@@ -88,10 +128,12 @@ def call_pari(function: Callable[..., T], *arguments: object) -> T:
 
     The code around the call does not, so the alarm is off while handlers change, and spares short calls.
     """
-    is_ours = _in_main_thread() and signal.getsignal(signal.SIGALRM) is _expire
+    data = (getattr(function, "__self__", None), *arguments)
+    is_large = sum(value.sizebyte() for value in data if hasattr(value, "sizebyte")) > _SMALL_FOR_PARI
+    checkpoint(1 if is_large or getattr(function, "__name__", "") in _FACTOR_INTEGERS else 0)
+    is_ours = in_main_thread() and not _is_forked() and signal.getsignal(signal.SIGALRM) is _expire
     if not is_ours or _JUMP in (SigAction(signal.SIG_DFL), SigAction(signal.SIG_IGN)):
         return function(*arguments)
-    checkpoint()
     due = time.monotonic() + signal.setitimer(signal.ITIMER_REAL, 0)[0]
     try:
         # cysignals needs its handler of SIGINT too, which Jupyter and asyncio replace by Python's default.
@@ -143,10 +185,15 @@ def time_limit(seconds: float | None) -> Iterator[None]:
 def within(timeout: float | None, work: str) -> Iterator[None]:
     """Raise ``InconclusiveError`` if the block takes longer than ``timeout`` seconds. Show its progress."""
     seconds = seconds_option("timeout", timeout)
+
+    def late() -> InconclusiveError:
+        return InconclusiveError(f"the timeout of {seconds:g} s passed while {work}")
+
     try:
         with verbosity(False), time_limit(seconds):
+            keep(late)
             yield
     except OutOfTime:
         if seconds is None:  # the limit is that of a caller
             raise
-        raise InconclusiveError(f"the timeout of {seconds:g} s passed while {work}") from None
+        raise late() from None

@@ -38,7 +38,7 @@ def finish(task: Task[T]) -> T:
     """Run a task to its end."""
     try:
         while True:
-            next(task)
+            checkpoint(next(task) / 1e6)
     except StopIteration as end:
         return end.value
 
@@ -49,6 +49,7 @@ class _Turn(Generic[T]):
     ticket: int
     handicap: float = field(compare=False)
     task: Task[T | None] = field(compare=False)
+    cost: float = field(default=0, compare=False)
 
 
 class Schedule(Generic[T]):
@@ -65,11 +66,12 @@ class Schedule(Generic[T]):
     def run(self, limit: float = math.inf) -> T | None:
         """Return the first outcome, or ``None`` once every task has given up or would pass ``limit``."""
         while self._queue and self._queue[0].due <= limit:
-            checkpoint()
+            checkpoint(self._queue[0].cost / 1e6)
             turn = heapq.heappop(self._queue)
             self._now = turn.due
             try:
-                turn.due += turn.handicap * next(turn.task)
+                turn.cost = next(turn.task)
+                turn.due += turn.handicap * turn.cost
                 heapq.heappush(self._queue, turn)
             except StopIteration as end:
                 if end.value:

@@ -1,0 +1,84 @@
+"""Pickles from a forked process to its parent, in which the caller's arguments and rings keep their identity."""
+
+from __future__ import annotations
+
+import gc
+import io
+import pickle
+from collections.abc import Iterable
+from types import FunctionType, ModuleType
+from typing import Any
+
+from flint import acb, acb_mat, acb_poly, arb, arf, fmpz
+from sage.rings.fraction_field_element import FractionFieldElement
+from sage.structure.element import Element
+from sage.structure.parent import Parent
+
+_MOST_VISITS = 3000
+
+
+def shared_objects(arguments: Iterable[object]) -> dict[int, object]:
+    """Return, by address, the elements among the arguments, and the rings that the arguments lie over."""
+    waiting: list[Any] = list(arguments)
+    shared: dict[int, object] = {id(value): value for value in waiting if isinstance(value, Element)}
+    seen = set()
+    for value in waiting:
+        if id(value) in seen or isinstance(value, (type, ModuleType, FunctionType)):
+            continue
+        seen.add(id(value))
+        if isinstance(value, Parent):
+            shared[id(value)] = value
+            waiting += [value.base(), value.base_ring()]
+        elif isinstance(value, Element):
+            waiting.append(value.parent())
+        elif len(waiting) < _MOST_VISITS:
+            waiting += gc.get_referents(value)[:_MOST_VISITS]
+    return shared
+
+
+def _ball(middle: tuple[fmpz, fmpz], radius: tuple[fmpz, fmpz]) -> arb:
+    """Return the very ball: the constructor rounds a radius up, so it gets one just below."""
+    mantissa, exponent = radius
+    shift = 30 - mantissa.bit_length()
+    for below in (0, 1):
+        ball = arb(arf(middle), arf(((mantissa << shift) - below, exponent - shift)) if mantissa else 0)
+        if ball.rad().man_exp() == radius:
+            return ball
+    return arb(arf(middle), arf(radius))
+
+
+def dumps(value: object, shared: dict[int, object]) -> bytes:
+    """Pickle a value for a process that has the ``shared`` objects at the same addresses."""
+
+    class Pickler(pickle.Pickler):
+        def persistent_id(self, part: object) -> int | None:
+            return id(part) if id(part) in shared else None
+
+        def reducer_override(self, part: Any) -> Any:
+            if isinstance(part, FractionFieldElement):  # Sage's own pickle computes a gcd as it loads
+                return type(part), (part.parent(), part.numerator(), part.denominator(), False, False)
+            if isinstance(part, arb):
+                if not part.is_finite():
+                    return arb, ("nan",)
+                return _ball, (part.mid().man_exp(), part.rad().man_exp())
+            if isinstance(part, acb):
+                return acb, (part.real, part.imag)
+            if isinstance(part, acb_mat):
+                return acb_mat, (part.nrows(), part.ncols(), part.entries())
+            if isinstance(part, acb_poly):
+                return acb_poly, (part.coeffs(),)
+            return NotImplemented
+
+    stream = io.BytesIO()
+    Pickler(stream, pickle.HIGHEST_PROTOCOL).dump(value)
+    return stream.getvalue()
+
+
+def loads(data: bytes, shared: dict[int, object]) -> Any:
+    """Undo :func:`dumps`."""
+
+    class Unpickler(pickle.Unpickler):
+        def persistent_load(self, address: int) -> object:
+            return shared[address]
+
+    return Unpickler(io.BytesIO(data)).load()

@@ -21,6 +21,7 @@ from ore_factor.curves.covers import Cover
 from ore_factor.generic import arithmetic
 from ore_factor.generic.protocols import Element, Polynomial
 from ore_factor.released_paths import PublicName
+from ore_factor.runtime.calls import stoppable, stoppable_init
 
 #: Components are given over ``QQbar`` when one number field for all would have a higher degree.
 _LARGEST_FIELD = 48
@@ -53,6 +54,7 @@ class AlgebraicCurve(SageObject):
         Algebraic curve x^3*y + y^3 + x = 0
     """
 
+    @stoppable_init
     def __init__(self, P: MPolynomial | str) -> None:
         P = polynomial_of_curve(P) if isinstance(P, str) else P
         if not isinstance(P, MPolynomial) or P.parent().ngens() != 2:
@@ -82,6 +84,7 @@ class AlgebraicCurve(SageObject):
         result = ResultField.of(self._constants, FieldMap.identity(self._constants.field), ())
         return result.polynomial(f, PolynomialRing(result.field, self._names[0]))
 
+    @stoppable
     def differential_system(self) -> DifferentialSystem:
         r"""
         Return the system that `(1, y, \dots, y^{n-1})` solves, where `n` is the degree in `y`.
@@ -100,6 +103,7 @@ class AlgebraicCurve(SageObject):
         denominator = self._in_x(system.denominator)
         return DifferentialSystem([[self._in_x(f) / denominator for f in row] for row in system.numerators])
 
+    @stoppable
     def ramification(self) -> list[tuple[Polynomial | AnInfinity, list[int]]]:
         r"""
         Return the branch points of `x`, each with the ramification indices of the places above it, largest first.
@@ -117,6 +121,7 @@ class AlgebraicCurve(SageObject):
         found = self._cover.ramification if self._cover else []
         return [(Infinity if q is None else self._in_x(q), list(indices)) for q, indices in found]
 
+    @stoppable
     def number_of_components(self) -> int:
         r"""
         Return the number of irreducible components over the algebraic closure.
@@ -130,6 +135,7 @@ class AlgebraicCurve(SageObject):
         """
         return int(self._vertical.degree()) + (self._cover.number_of_components if self._cover else 0)
 
+    @stoppable
     def genera(self) -> list[int]:
         r"""
         Return the geometric genus of each component over the algebraic closure, sorted.
@@ -182,6 +188,7 @@ class AlgebraicCurve(SageObject):
                 found += [{key: c(z) for key, c in lifted.items()} for z in self._constants.complex_roots(g)]
         return found
 
+    @stoppable
     def components(self) -> list[MPolynomial]:
         r"""
         Return the absolutely irreducible factors, in one ring; their product is the polynomial.

@@ -3,6 +3,7 @@
 from __future__ import annotations
 
 from collections.abc import Callable
+from functools import partial
 from typing import Any
 
 from ore_factor.api.hosts import Host, host_of
@@ -13,7 +14,8 @@ from ore_factor.errors import InconclusiveError
 from ore_factor.factoring.options import Options
 from ore_factor.factoring.products import Product
 from ore_factor.monodromy.engines import engine_class
-from ore_factor.runtime.deadlines import OutOfTime, time_limit
+from ore_factor.runtime.calls import F, stoppable
+from ore_factor.runtime.deadlines import OutOfTime, keep, time_limit
 from ore_factor.runtime.progress import verbosity
 
 
@@ -23,29 +25,46 @@ def _factors(host: Host, product: Product) -> list[CallerOperator]:
     return host.build(host.result_field(product.inclusion), [piece.value() for piece in product.pieces])
 
 
-def _refine(host: Host, options: Options, is_done: Callable[[Product], bool]) -> Product:
-    """Refine the trivial product until ``is_done``, or raise ``InconclusiveError`` with what there is."""
-    engine_class(options.engine)
-    product, reason = None, "no method at hand decides"
-    try:
-        with verbosity(options.verbose), time_limit(options.timeout):
-            product = Product.of(host.value, host.is_euler)
-            while not is_done(product) and (finer := product.refine(options)):
-                product = finer
-    except OutOfTime:
-        if options.timeout is None:  # the limit is that of a caller
-            raise
-        reason = f"the timeout of {options.timeout:g} s passed before deciding"
-    if product and is_done(product):
-        return product
-    factors, unproved = (_factors(host, product), product.unproved) if product else ([host.operator], [0])
-    orders = [len(f.list()) - 1 for f in factors]
-    raise InconclusiveError(
+def _undecided(seconds: float | None, factors: list[CallerOperator], unproved: list[int]) -> InconclusiveError:
+    reason = "no method at hand decides" if seconds is None else f"the timeout of {seconds:g} s passed before deciding"
+    orders = [len(f.list()) - 1 if hasattr(f, "list") else "unknown" for f in factors]
+    return InconclusiveError(
         f"{reason} whether the factors at positions {unproved} are irreducible; "
         f"the exception's .factors has the partial factorization, of orders {orders}",
         factors,
         unproved,
     )
+
+
+def _deciding(function: F) -> F:
+    """Make a public call whose partial result is the operator itself, until it has a better one."""
+    return stoppable(function, lambda seconds, operator: _undecided(seconds, [operator], [0]))
+
+
+def _refine(host: Host, options: Options, is_done: Callable[[Product], bool]) -> Product:
+    """Refine the trivial product until ``is_done``, or raise ``InconclusiveError`` with what there is."""
+
+    def undecided(seconds: float | None, product: Product | None) -> InconclusiveError:
+        factors, unproved = (_factors(host, product), product.unproved) if product else ([host.operator], [0])
+        return _undecided(seconds, factors, unproved)
+
+    engine_class(options.engine)
+    product, passed = None, None
+    try:
+        with verbosity(options.verbose), time_limit(options.timeout):
+            product = Product.of(host.value, host.is_euler)
+            keep(partial(undecided, options.timeout, product))
+            while not is_done(product) and (finer := product.refine(options)):
+                product = finer
+                if not is_done(product):
+                    keep(partial(undecided, options.timeout, product))
+    except OutOfTime:
+        if options.timeout is None:  # the limit is that of a caller
+            raise
+        passed = options.timeout
+    if product and is_done(product):
+        return product
+    raise undecided(passed, product)
 
 
 def _prepare(operator: CallerOperator, options: dict[str, Any]) -> tuple[Host, Options]:
@@ -61,6 +80,7 @@ def _has_answer(product: Product) -> bool:
     return len(product.pieces) > 1 or not product.unproved
 
 
+@_deciding
 def factor(operator: CallerOperator, **options: Any) -> list[CallerOperator]:
     r"""
     Write a differential operator as a product of irreducible operators.
@@ -107,6 +127,7 @@ def factor(operator: CallerOperator, **options: Any) -> list[CallerOperator]:
     return _factors(host, _refine(host, checked, lambda product: not product.unproved))
 
 
+@_deciding
 def factorization(operator: CallerOperator, **options: Any) -> Factorization:
     r"""
     Return the factors of :func:`factor` with a certificate of irreducibility for each.
@@ -136,6 +157,7 @@ def factorization(operator: CallerOperator, **options: Any) -> Factorization:
     return Factorization(host.operator, _factors(host, product), certificates, checked.extend)
 
 
+@_deciding
 def right_factor(operator: CallerOperator, **options: Any) -> CallerOperator | None:
     r"""
     Return a right factor of lower, positive order, or ``None`` if there is provably none.
@@ -160,6 +182,7 @@ def right_factor(operator: CallerOperator, **options: Any) -> CallerOperator | N
     return host.build(host.result_field(product.inclusion), [product.pieces[-1].value()])[0]
 
 
+@_deciding
 def is_irreducible(operator: CallerOperator, **options: Any) -> bool:
     r"""
     Return whether the operator is irreducible; both answers are proved.

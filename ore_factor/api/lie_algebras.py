@@ -22,6 +22,7 @@ from ore_factor.galois.reduction_matrix import ReducedForm, algebraic_determinan
 from ore_factor.galois.root_systems import type_of
 from ore_factor.generic.protocols import Matrix
 from ore_factor.released_paths import PublicName
+from ore_factor.runtime.calls import stoppable
 from ore_factor.runtime.deadlines import within
 from ore_factor.runtime.progress import verbosity
 
@@ -91,6 +92,7 @@ class LieAlgebra(SageObject):
             "+".join([f"{letter}{rank}" for letter, rank in self._found.types] + ["T1"] * self._found.has_centre) or "0"
         )
 
+    @stoppable
     def basis(self) -> list[Matrix]:
         r"""
         Return constant matrices that span the algebra, and in whose span :meth:`reduced_form` lies.
@@ -178,6 +180,7 @@ class LieAlgebra(SageObject):
 
         return matrix(self._ring, [[entry(f) for f in row] for row in rows])
 
+    @stoppable
     def reduced_form(self) -> tuple[CallerMatrix, CallerMatrix]:
         r"""
         Return matrices `(B, P)` with `PB = AP - P'`, where `B` is a combination of the :meth:`basis`.
@@ -199,6 +202,7 @@ class LieAlgebra(SageObject):
         """
         return self._export(self._reduced.matrix), self._export(self._reduced.gauge)
 
+    @stoppable
     def radicals(self) -> list[tuple[object, ...]]:
         r"""
         Define the generators in :meth:`reduced_form`: return `(z, k, f, s)` for each, where `z^k = f` and `z' = s z`.
@@ -215,6 +219,7 @@ class LieAlgebra(SageObject):
         levels = enumerate(self._reduced.scalar.tower.levels)
         return [(self._ring.gen(i), z.degree, *self._export([[z.radicand, z.rate]]).list()) for i, z in levels]
 
+    @stoppable
     def verify(self, timeout: float | None = None) -> bool:
         r"""
         Check the brackets and the gauge identity, and compute again the irreducibility, the centre, the type, the
@@ -251,6 +256,7 @@ class LieAlgebra(SageObject):
             return expected == (found.types, found.ideals)
 
 
+@stoppable
 def lie_algebra(
     system: DifferentialSystem | CallerOperator, *, timeout: float | None = None, verbose: bool = False
 ) -> LieAlgebra:

@@ -7,8 +7,10 @@ from ore_factor.api.protocols import Values
 from ore_factor.api.systems import DifferentialSystem
 from ore_factor.api.texts import matrix_of_system, renamed
 from ore_factor.formats import reading
+from ore_factor.runtime.calls import stoppable
 
 
+@stoppable
 def parse(
     text: object,
     *,
@@ -51,6 +53,7 @@ def parse(
     return ring([renamed(c, ring.base_ring()) for c in coefficients])
 
 
+@stoppable
 def parse_system(
     text: object, *, values: Values | None = None, variable: str | None = None, encoding: str | None = None
 ) -> DifferentialSystem:

@@ -17,6 +17,7 @@ from ore_factor.monodromy.loops import Loops, Point
 from ore_factor.operators.apparent import approx_has_trivial_monodromy
 from ore_factor.operators.normal_form import Operator
 from ore_factor.operators.places import Place
+from ore_factor.runtime.calls import stoppable
 
 _COLOURS = ["#1f77b4", "#2ca02c", "#9467bd", "#ff7f0e", "#17becf", "#8c564b", "#e377c2"]
 _STYLES = {
@@ -37,6 +38,7 @@ def _xy(z: Point) -> tuple[float, float]:
     return float(z.re), float(z.im)
 
 
+@stoppable
 def plot_singularities(operator: CallerOperator, base: object = None, *, loops: bool = True) -> SageObject:
     r"""
     Return a picture of the finite singular points, and of the loops of :func:`monodromy_matrices` with their indices.
@@ -88,6 +90,7 @@ def plot_singularities(operator: CallerOperator, base: object = None, *, loops: 
     return picture
 
 
+@stoppable
 def riemann_scheme(operator: CallerOperator) -> table:
     r"""
     Return a table with the exponents under each singular point, and under infinity.

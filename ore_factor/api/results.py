@@ -16,6 +16,7 @@ from ore_factor.certificates import checker
 from ore_factor.errors import VerificationError
 from ore_factor.generic import arithmetic
 from ore_factor.released_paths import PublicName
+from ore_factor.runtime.calls import stoppable
 from ore_factor.runtime.deadlines import within
 
 
@@ -103,6 +104,7 @@ class Factorization(SageObject):
     def _repr_latex_(self) -> str:
         return rf"$\displaystyle {self._latex_()}$"
 
+    @stoppable
     def to_json(self) -> str:
         r"""
         Return the operator, the field, the factors and the certificates as one line of JSON.
@@ -117,6 +119,7 @@ class Factorization(SageObject):
         return json.dumps(storage.to_data(self.operator, self.factors, self.certificates, self.absolute))
 
     @staticmethod
+    @stoppable
     def from_json(text: str | bytes) -> Factorization:
         r"""
         Read what :meth:`to_json` wrote, into our own rings. Nothing is proved until :meth:`verify` says so.
@@ -131,6 +134,7 @@ class Factorization(SageObject):
         """
         return Factorization(*storage.from_data(json.loads(text)))
 
+    @stoppable
     def check(self, timeout: float | None = None) -> None:
         r"""
         Check the product and each certificate again, with no search.

@@ -22,6 +22,7 @@ from ore_factor.generic.arithmetic import Coefficients
 from ore_factor.generic.polynomials import total
 from ore_factor.generic.protocols import Element, Parent, Polynomial
 from ore_factor.operators.normal_form import Operator
+from ore_factor.runtime.calls import stoppable
 
 
 def _is_exact(value: object) -> bool:
@@ -154,6 +155,7 @@ class OperatorElement(OrePolynomial_generic_dense):
         """
         return self.parent()(arithmetic.adjoint(self.list()))
 
+    @stoppable
     def lclm(self, *others: OperatorElement) -> OperatorElement:
         r"""
         Return the monic least common left multiple, whose solutions are the sums of solutions.
@@ -167,6 +169,7 @@ class OperatorElement(OrePolynomial_generic_dense):
         """
         return self._fold(others, arithmetic.lclm)
 
+    @stoppable
     def gcrd(self, *others: OperatorElement) -> OperatorElement:
         r"""
         Return the monic greatest common right divisor, whose solutions are the common solutions.
@@ -180,6 +183,7 @@ class OperatorElement(OrePolynomial_generic_dense):
         """
         return self._fold(others, arithmetic.gcrd)
 
+    @stoppable
     def is_fuchsian(self) -> bool:
         r"""
         Return whether all the singular points, infinity too, are regular.
@@ -193,6 +197,7 @@ class OperatorElement(OrePolynomial_generic_dense):
         """
         return self._normal_form()[1].is_fuchsian
 
+    @stoppable
     def singular_points(self) -> list[Element]:
         r"""
         Return the finite poles of the monic operator, as rational or algebraic numbers, sorted.
@@ -226,6 +231,7 @@ class OperatorElement(OrePolynomial_generic_dense):
                 return constants, total(constants.to_complex(f) * z**i for i, f in components).monic()
         return constants, operator.place(x - operator.ordinary_point).indicial
 
+    @stoppable
     def indicial_polynomial(self, point: object) -> Polynomial:
         r"""
         Return the monic polynomial whose roots are the :meth:`exponents` at ``point``.
@@ -243,6 +249,7 @@ class OperatorElement(OrePolynomial_generic_dense):
         values = [to_caller(c, constants.generator) for c in f.list()]
         return PolynomialRing(constants.external, "s")(values)
 
+    @stoppable
     def exponents(self, point: object = None) -> list[Element]:
         r"""
         Return the local exponents, sorted and with multiplicity.

@@ -8,10 +8,12 @@ from ore_factor.factoring.decomposition import decompose, eigenring_of
 from ore_factor.factoring.options import Options
 from ore_factor.generic.protocols import RationalFunction
 from ore_factor.operators.normal_form import RationalOperator
+from ore_factor.runtime.calls import stoppable
 from ore_factor.runtime.deadlines import within
 from ore_factor.solvers import rational_solutions as solver
 
 
+@stoppable
 def rational_solutions(operator: CallerOperator, *, timeout: float | None = None) -> list[RationalFunction]:
     r"""
     Return a basis of all the solutions that are rational functions, by rising degree.
@@ -37,6 +39,7 @@ def rational_solutions(operator: CallerOperator, *, timeout: float | None = None
     return [field.polynomial(f.numerator(), ring) / field.polynomial(f.denominator(), ring) for f in solutions]
 
 
+@stoppable
 def eigenring(operator: CallerOperator, *, timeout: float | None = None) -> list[CallerOperator]:
     r"""
     Return a basis, starting with 1, of the operators `R` of lower order such that `L R` is a left multiple of `L`.
@@ -64,6 +67,7 @@ def eigenring(operator: CallerOperator, *, timeout: float | None = None) -> list
     return host.build(host.result_field(), basis)
 
 
+@stoppable
 def lclm_decomposition(
     operator: CallerOperator, *, extend: bool = True, timeout: float | None = None
 ) -> list[CallerOperator]:

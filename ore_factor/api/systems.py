@@ -21,6 +21,7 @@ from ore_factor.api.texts import matrix_of_system
 from ore_factor.factoring.options import Options
 from ore_factor.generic.protocols import Element, RationalFunction
 from ore_factor.released_paths import PublicName
+from ore_factor.runtime.calls import stoppable, stoppable_init
 from ore_factor.runtime.deadlines import within
 from ore_factor.runtime.progress import verbosity
 from ore_factor.systems import cyclic_vector, rational_solutions, structure
@@ -51,6 +52,7 @@ class DifferentialSystem(SageObject):
         [x 0]
     """
 
+    @stoppable_init
     def __init__(self, A: object, derivation: Any = None) -> None:
         given = square_matrix(matrix_of_system(A) if isinstance(A, str) else A, "the matrix of a system")
         base = given.base_ring() if derivation is None else (given[0, 0] * 0 + derivation).parent()
@@ -118,6 +120,7 @@ class DifferentialSystem(SageObject):
         ends = [0, *self._cuts, self._system.size]
         return [self._wrap(self._system.restrict(range(a, b))) for a, b in zip(ends, ends[1:])]
 
+    @stoppable
     def gauge(self, P: object) -> DifferentialSystem:
         r"""
         Return the system of `Z`, where `Y = PZ`. Its matrix is `P^{-1}(AP - P')`.
@@ -141,6 +144,7 @@ class DifferentialSystem(SageObject):
         except ZeroDivisionError:
             raise ValueError("a gauge must be invertible") from None
 
+    @stoppable
     def dual(self) -> DifferentialSystem:
         r"""
         Return the system with matrix `-A^T`.
@@ -154,6 +158,7 @@ class DifferentialSystem(SageObject):
         """
         return self._wrap(self._system.dual())
 
+    @stoppable
     def tensor(self, other: DifferentialSystem) -> DifferentialSystem:
         r"""
         Return the system of the products `Y_i Z_j`, ordered by `i` and then `j`.
@@ -172,6 +177,7 @@ class DifferentialSystem(SageObject):
         left = self._host.over(other._system.ring)
         return self._wrap(left.tensor(other._host.over(left.ring)))
 
+    @stoppable
     def reduce_poles(self, at: object = None) -> tuple[DifferentialSystem, CallerMatrix]:
         r"""
         Return `(B, U)`, where ``B == self.gauge(U)`` has a normal denominator: for `d/dx`, only simple finite poles.
@@ -205,6 +211,7 @@ class DifferentialSystem(SageObject):
         reduced, gauge = system_points.reduce_poles(self._host, at)
         return self._wrap(reduced), gauge
 
+    @stoppable
     def is_regular_singular(self, at: object = None) -> bool:
         r"""
         Return whether ``at`` is an ordinary or a regular singular point; by default, whether all points are.
@@ -221,6 +228,7 @@ class DifferentialSystem(SageObject):
         """
         return system_points.is_regular_singular(self._host, at)
 
+    @stoppable
     def exponents(self, at: object) -> list[Element]:
         r"""
         Return the eigenvalues of the residue of ``reduce_poles(at)``, sorted. A gauge changes them by integers.
@@ -235,6 +243,7 @@ class DifferentialSystem(SageObject):
         """
         return system_points.exponents(self._host, at)
 
+    @stoppable
     def to_operator(self) -> tuple[DifferentialOperator, CallerMatrix]:
         r"""
         Return `(L, P)`: the operator of a cyclic vector, and the gauge with ``self.gauge(P) == L.companion_system()``.
@@ -252,6 +261,7 @@ class DifferentialSystem(SageObject):
         gauge = export.matrix(*matrices.solve(rows, matrices.scalar(denominator, len(rows))))
         return ring([export.polynomial(c) for c in operator.coefficients]), gauge
 
+    @stoppable
     def rational_solutions(self, *, timeout: float | None = None) -> list[Sequence[RationalFunction]]:
         r"""
         Return a basis of all the solutions that are vectors of rational functions. Points may be irregular.
@@ -268,6 +278,7 @@ class DifferentialSystem(SageObject):
         export = self._host.outward()
         return [vector([export.fraction(f, denominator) for f in row]) for row in basis]
 
+    @stoppable
     def eigenring(self, *, timeout: float | None = None) -> list[CallerMatrix]:
         r"""
         Return a basis of the rational matrices with `E' = AE - EA`, which map solutions to solutions.
@@ -297,6 +308,7 @@ class DifferentialSystem(SageObject):
         cuts = [indices.start for indices in blocks.ranges[1:]]
         return self._wrap(export.system(result), cuts), export.matrix(blocks.rows, blocks.denominator)
 
+    @stoppable
     def decompose(
         self, *, extend: bool = True, timeout: float | None = None
     ) -> tuple[DifferentialSystem, CallerMatrix]:
@@ -316,6 +328,7 @@ class DifferentialSystem(SageObject):
             blocks = structure.decompose(self._host.inner, self._host.extends(Options.of(extend=extend).extend))
             return self._in_blocks(blocks, diagonal=True)
 
+    @stoppable
     def factor(self, **options: Any) -> tuple[DifferentialSystem, CallerMatrix]:
         r"""
         Return `(B, P)`, where ``B == self.gauge(P)`` is block upper triangular and ``B.blocks()`` are irreducible.
@@ -339,6 +352,7 @@ class DifferentialSystem(SageObject):
             return self._in_blocks(structure.triangularize(self._host.inner, checked), diagonal=False)
 
 
+@stoppable
 def companion_system(operator: CallerOperator) -> DifferentialSystem:
     r"""
     Return the system of `(y, y', y'', \dots)`.

@@ -11,6 +11,7 @@ from ore_factor.formats import reading
 from ore_factor.formats.curves import read_curve
 from ore_factor.formats.systems import read_matrix
 from ore_factor.generic.protocols import FunctionField, RationalFunction
+from ore_factor.runtime.calls import stoppable
 
 
 def renamed(f: Coefficient, functions: FunctionField) -> RationalFunction:
@@ -19,6 +20,7 @@ def renamed(f: Coefficient, functions: FunctionField) -> RationalFunction:
     return functions(ring(fraction.numerator().list()), ring(fraction.denominator().list()))
 
 
+@stoppable
 def matrix_of_system(
     text: object, values: Values | None = None, variable: str | None = None, encoding: str | None = None
 ) -> CallerMatrix:
@@ -29,6 +31,7 @@ def matrix_of_system(
     return matrix(functions, [[renamed(f, functions) for f in row] for row in rows])
 
 
+@stoppable
 def polynomial_of_curve(text: object, values: Values | None = None, encoding: str | None = None) -> MPolynomial:
     """Read a polynomial or an equation in two variables, which come in alphabetical order."""
     document = reading.Document(text, values, encoding)

@@ -7,8 +7,9 @@ The functions return operators and systems, so those classes come first and cann
 
 from __future__ import annotations
 
-from ore_factor.api import factoring, lie_algebras, monodromy, pictures, solutions, systems
+from ore_factor.api import factoring, lie_algebras, monodromy, pictures, solutions, systems, written
 from ore_factor.api.operators import DifferentialOperator
+from ore_factor.api.results import Factorization
 from ore_factor.api.systems import DifferentialSystem
 
 _OF_OPERATORS = (
@@ -24,6 +25,7 @@ _OF_OPERATORS = (
     pictures.plot_singularities,
     pictures.riemann_scheme,
     monodromy.monodromy_matrices,
+    written.to_text,
 )
 
 
@@ -46,3 +48,4 @@ def lie_algebra(
 for _function in _OF_OPERATORS:
     setattr(DifferentialOperator, _function.__name__, _function)
 DifferentialSystem.lie_algebra = lie_algebra
+Factorization.to_text = written.to_text

@@ -9,6 +9,7 @@ import time
 from ore_factor.api.factoring import factorization
 from ore_factor.api.parsing import parse
 from ore_factor.api.results import Factorization
+from ore_factor.api.written import written
 from ore_factor.batch.records import Job, Record
 from ore_factor.errors import InconclusiveError
 from ore_factor.runtime.deadlines import within
@@ -33,7 +34,7 @@ def _failure(error: Exception, is_late: bool) -> Record:
         return {"status": "memory" if isinstance(error, MemoryError) else "error", "message": message}
     return {
         "status": "timeout" if is_late else "inconclusive",
-        "partial": [str(factor) for factor in error.factors],
+        "partial": ["\n".join(written([factor]).lines) for factor in error.factors],
         "unproved": error.unproved,
         "message": message,
     }

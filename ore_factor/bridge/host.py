@@ -24,16 +24,6 @@ def _from_euler(coefficients: list[RationalFunction], x: RationalFunction) -> li
     return result
 
 
-def _to_euler(coefficients: list[RationalFunction], x: RationalFunction) -> list[RationalFunction]:
-    r"""Rewrite a polynomial in `d/dx` as one in `\theta = x d/dx`, by `x^k (d/dx)^k = \theta \cdots (\theta-k+1)`."""
-    result: list[RationalFunction] = []
-    falling = [1]
-    for k, c in enumerate(coefficients):
-        result = arithmetic.add(result, [c / x**k * n for n in falling])
-        falling = [lower - k * same for lower, same in zip([0, *falling], [*falling, 0])]
-    return result
-
-
 class OreAlgebraHost(Host):
     """A caller's operator in an algebra of ore_algebra."""
 
@@ -52,7 +42,11 @@ class OreAlgebraHost(Host):
         return _from_euler(coefficients, self.ring.base_ring().gen()) if self.is_euler else coefficients
 
     def _written(self, coefficients: list[RationalFunction], functions: CallerFunctions) -> list[RationalFunction]:
-        return _to_euler([functions(c) for c in coefficients], functions.gen()) if self.is_euler else coefficients
+        return (
+            arithmetic.to_euler([functions(c) for c in coefficients], functions.gen())
+            if self.is_euler
+            else coefficients
+        )
 
     def _ring_over(self, base: CallerFunctions) -> CallerRing:
         x = base.gen()
@@ -77,7 +71,7 @@ def coefficients_in(algebra: OreAlgebra_generic, operator: CallerOperator) -> li
     functions = algebra.base_ring().fraction_field()
     coefficients = [functions(c) for c in operator.list()]
     if algebra.is_D() is False:
-        coefficients = _to_euler(coefficients, functions(algebra.base_ring().gen()))
+        coefficients = arithmetic.to_euler(coefficients, functions(algebra.base_ring().gen()))
     if not algebra.base_ring().is_field() and any(c not in algebra.base_ring() for c in coefficients):
         raise TypeError(f"the coefficients of this operator are not in {algebra.base_ring()}")
     return [algebra.base_ring()(c) for c in coefficients]

@@ -14,8 +14,9 @@ from ore_factor.api.curves import AlgebraicCurve
 from ore_factor.api.parsing import parse, parse_system
 from ore_factor.api.protocols import CallerMatrix
 from ore_factor.api.texts import polynomial_of_curve
+from ore_factor.api.written import written
 from ore_factor.command.arguments import factoring_options
-from ore_factor.command.printing import lines_of, where
+from ore_factor.command.printing import plain_warnings, show_curve, show_operator, show_system, where
 from ore_factor.formats.reading import Document
 from ore_factor.formats.source import MOST_CHARACTERS
 from ore_factor.formats.systems import is_matrix
@@ -51,17 +52,27 @@ def _rows(matrix: CallerMatrix | Matrix) -> list[list[str]]:
 
 def factor(options: Namespace) -> int:
     """Factor one operator."""
-    with within(options.timeout, "reading the operator"):
+    if options.format == "json" and (options.theta or options.factored):
+        raise ValueError("--format json has one fixed form: --theta and --factored are for the other formats")
+    with within(options.timeout, "reading the operator"), plain_warnings():
         operator = parse(_input(options), **_reading(options))
+        show_operator(operator)
     result = factoring.factorization(operator, timeout=options.timeout, **factoring_options(options))
-    print(*lines_of(result, options.format), sep="\n")
+    if options.format == "json":
+        print(result.to_json())
+        return 0
+    with within(options.timeout, "writing the factors"):
+        lines = written(result.factors, options.format, options.theta, options.factored).lines
+    print(*lines, sep="\n")
     return 0
 
 
 def system(options: Namespace) -> int:
     """Reduce and factor a system."""
     with within(options.timeout, "reducing the system"):
-        given, data = parse_system(_input(options), **_reading(options)), dict[str, Any]()
+        with plain_warnings():
+            given, data = parse_system(_input(options), **_reading(options)), dict[str, Any]()
+        show_system(given)
         try:
             reduced, gauge = given.reduce_poles()
             data["reduced"] = {"matrix": _rows(reduced.matrix()), "gauge": _rows(gauge)}
@@ -78,18 +89,23 @@ def system(options: Namespace) -> int:
 def genus(options: Namespace) -> int:
     """Print the genera of a curve."""
     with within(options.timeout, "computing the genus"):
-        genera = AlgebraicCurve(polynomial_of_curve(_input(options), **_reading(options))).genera()
+        with plain_warnings():
+            polynomial = polynomial_of_curve(_input(options), **_reading(options))
+        show_curve(polynomial)
+        genera = AlgebraicCurve(polynomial).genera()
     return _print(options, {"genera": genera}, [" ".join(map(str, genera))])
 
 
 def lie_algebra(options: Namespace) -> int:
     """Print the Lie algebra of an operator or a system."""
     text, reading = _input(options), _reading(options)
-    with within(options.timeout, "reading"):
+    with within(options.timeout, "reading"), plain_warnings():
         if is_matrix(Document(text, reading["values"], reading["encoding"])):
             given = parse_system(text, **{k: v for k, v in reading.items() if k != "products"})
+            show_system(given)
         else:
             given = parse(text, **reading)
+            show_operator(given)
     algebra = lie_algebras.lie_algebra(given, timeout=options.timeout, verbose=options.verbose)
     data = {
         "type": algebra.cartan_type(),

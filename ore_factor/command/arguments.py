@@ -65,6 +65,9 @@ def _parser(command: str) -> argparse.ArgumentParser:
         example = _EXAMPLES.get(command, "'x^2*Dx^2 + x*Dx - 2'")
         parser.add_argument("input", nargs="?", help=f"a file, a text such as {example}, or - for standard input")
         parser.add_argument("--format", choices=STYLES if command == "factor" else ("text", "json"), default="text")
+    if command == "factor":
+        parser.add_argument("--theta", action="store_true", help="write the factors in theta = x*Dx")
+        parser.add_argument("--factored", action="store_true", help="factor their coefficients")
     if command != "verify":
         _reading(parser, command)
     if command not in ("verify", "genus"):

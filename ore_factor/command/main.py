@@ -5,10 +5,15 @@ from __future__ import annotations
 import importlib
 import os
 import sys
-from collections.abc import Sequence
+from collections.abc import Callable, Sequence
 
 from ore_factor.command.arguments import parse_arguments
 from ore_factor.errors import InconclusiveError
+
+
+def _show_factors(error: Exception, label: Callable[[int], str]) -> None:
+    if factors := getattr(error, "factors", ()):
+        importlib.import_module("ore_factor.command.printing").show_factors(factors, [*map(label, range(len(factors)))])
 
 
 def main(arguments: Sequence[str] | None = None) -> int:
@@ -20,17 +25,16 @@ def main(arguments: Sequence[str] | None = None) -> int:
         sys.stdout.flush()
         return status
     except InconclusiveError as error:
+        unproved = error.unproved
         print(f"ore-factor: {str(error).partition('; the exception')[0]}", file=sys.stderr)
-        for index, factor in enumerate(error.factors):
-            print(f"{'unproved' if index in error.unproved else 'irreducible'}: {factor}", file=sys.stderr)
+        _show_factors(error, lambda index: "unproved" if index in unproved else "irreducible")
         return 1
     except BrokenPipeError:
         os.dup2(os.open(os.devnull, os.O_WRONLY), sys.stdout.fileno())
         return 141
     except (ValueError, NotImplementedError, ImportError, OSError) as error:
         print(f"ore-factor: {str(error).partition('; they are in')[0]}", file=sys.stderr)
-        for factor in getattr(error, "factors", ()):
-            print(f"factor: {factor}", file=sys.stderr)
+        _show_factors(error, lambda _: "factor")
         return 2
     except KeyboardInterrupt:
         return 130

@@ -1,60 +1,67 @@
-"""A factorization over an extension of the rationals, as text for a person or for another system."""
+"""What the command says beside its results."""
 
 from __future__ import annotations
 
-from typing import SupportsComplex, cast
+import sys
+import warnings
+from collections.abc import Iterator, Sequence
+from contextlib import contextmanager
+from typing import Any
 
-from sage.misc.latex import latex
-from sage.rings.polynomial.polynomial_ring_constructor import PolynomialRing
 from sage.rings.rational_field import QQ
 
-from ore_factor.api.protocols import CallerField
-from ore_factor.api.results import Factorization
-from ore_factor.formats.writing import as_equation, as_product_of_powers
-from ore_factor.generic.protocols import Polynomial
-
-
-def minimal_polynomial(field: CallerField, name: str | None) -> Polynomial:
-    """Return the polynomial of the field's generator, in a variable of this name."""
-    return PolynomialRing(QQ, name)(field.polynomial().list())
+from ore_factor.api.constants import Constants
+from ore_factor.api.protocols import CallerField, CallerOperator
+from ore_factor.api.written import written
+from ore_factor.formats.writing import documents
+from ore_factor.formats.writing.expressions import Notation
+from ore_factor.formats.writing.numbers import Numbers
 
 
 def where(field: CallerField) -> list[str]:
     """Return the line that explains the generator of a number field, if there is one."""
     if field is QQ:
         return []
-    name = field.variable_name()
-    value = "" if field.coerce_embedding() is None else f" = {field.gen_embedding()}"
-    return [f"where {name}{value} is a root of {minimal_polynomial(field, name)}"]
+    notation = Notation(Numbers(field, Constants(field).complex_generator(), radicals=False), "")
+    notation.generator = field.variable_name()
+    return documents.where(notation)
 
 
-def _sage(result: Factorization, x: str, texts: list[str]) -> list[str]:
-    field, lines = result.field, ["from ore_factor import DifferentialOperators"]
-    if field is not QQ:
-        name, embedding = str(field.gen()), ""
-        if field.coerce_embedding() is not None:
-            z = complex(cast(SupportsComplex, field.gen()))
-            embedding = f", embedding=CC({z.real}, {z.imag})" if z.imag else f", embedding=RR({z.real})"
-        lines += [f"K = NumberField(QQ['t']({field.polynomial().list()}), '{name}'{embedding})", f"{name} = K.gen()"]
-    lines.append(f"Dops, {x}, D{x} = DifferentialOperators({'QQ' if field is QQ else 'K'}, '{x}')")
-    return [*lines, "factors = [", *(f"    Dops({text})," for text in texts), "]"]
+def _say(*parts: str) -> None:
+    print(*parts, file=sys.stderr, flush=True)
 
 
-def lines_of(result: Factorization, style: str) -> list[str]:
-    """Return the lines to print. In Maple and Mathematica the generator is any root of its polynomial."""
-    field, x = result.field, str(result.operator.base_ring().gen())
-    name = None if field is QQ else str(field.gen())
-    if style == "text":
-        return [*map(str, result.factors), *where(field)]
-    if style == "json":
-        return [result.to_json()]
-    if style == "latex":
-        return [latex(result) + (rf", \quad {latex(minimal_polynomial(field, name))} = 0" if name else "")]
-    if style == "mathematica":
-        root = [f"{name} = Root[Function[t, {minimal_polynomial(field, 't')}], 1];"] if name else []
-        return [*root, "factors = {", ",\n".join(f"  {as_equation(f.list(), x)}" for f in result.factors), "};"]
-    texts = [as_product_of_powers(factor.list(), f"D{x}") for factor in result.factors]
-    if style == "sage":
-        return _sage(result, x, texts)
-    root = [f"alias({name} = RootOf({str(minimal_polynomial(field, 't')).replace('t', '_Z')})):"] if name else []
-    return [f"_Envdiffopdomain := [D{x}, {x}]:", *root, "Factors := [", ",\n".join(f"  {text}" for text in texts), "];"]
+@contextmanager
+def plain_warnings() -> Iterator[None]:
+    """Show each warning of the block as one line, without a place in our source."""
+    with warnings.catch_warnings():
+        warnings.simplefilter("always", UserWarning)
+        warnings.showwarning = lambda message, *_, **__: _say(f"ore-factor: warning: {message}")
+        yield
+
+
+def show_operator(operator: Any) -> None:
+    """Say which operator was read."""
+    _say(f"read the operator in {operator.base_ring().gen()}:", *written([operator]).lines)
+
+
+def show_system(system: Any) -> None:
+    """Say which system was read."""
+    functions, rows = system.matrix().base_ring(), [list(row) for row in system.matrix().rows()]
+    _say(f"read the system Y' = AY in {functions.gen()}: A = {rows}", *where(functions.base_ring()))
+
+
+def show_curve(polynomial: Any) -> None:
+    """Say which curve was read."""
+    names = ", ".join(polynomial.parent().variable_names())
+    _say(f"read the curve in {names}: {polynomial} = 0", *where(polynomial.base_ring()))
+
+
+def show_factors(factors: Sequence[CallerOperator], labels: Sequence[str]) -> None:
+    """Print what an error has of a factorization: operators, or the blocks of a system."""
+    if hasattr(factors[0], "matrix"):
+        texts, definitions = list(map(str, factors)), where(factors[0].matrix().base_ring().base_ring())
+    else:
+        result = written(factors)
+        texts, definitions = result.factors, result.after
+    _say("\n".join([*(f"{label}: {text}" for label, text in zip(labels, texts)), *definitions]))

@@ -160,3 +160,13 @@ def apply(a: Sequence[P], f: P) -> P:
     for c in a:
         image, f = image + c * f, f.derivative()
     return image
+
+
+def to_euler(coefficients: list[RationalFunction], x: RationalFunction) -> list[RationalFunction]:
+    r"""Rewrite a polynomial in `d/dx` as one in `\theta = x d/dx`, by `x^k (d/dx)^k = \theta \cdots (\theta-k+1)`."""
+    result: list[RationalFunction] = []
+    falling = [1]
+    for k, c in enumerate(coefficients):
+        result = add(result, [c / x**k * n for n in falling])
+        falling = [lower - k * same for lower, same in zip([0, *falling], [*falling, 0])]
+    return result

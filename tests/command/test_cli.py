@@ -20,9 +20,28 @@ def test_factors_are_printed_left_to_right(capsys):
 
 def test_a_new_constant_is_explained(capsys):
     assert main(["x^2*Dx^2 + x*Dx - 2"]) == 0
-    *factors, field = capsys.readouterr().out.splitlines()
-    assert sorted(factors) == ["x*Dx + a", "x*Dx - a"]
-    assert field.startswith("where a = 1.41421") and field.endswith("is a root of a^2 - 2")
+    assert sorted(capsys.readouterr().out.splitlines()) == ["x*Dx + sqrt(2)", "x*Dx - sqrt(2)"]
+    assert main(["Dx^3 - Dx - 1"]) == 0
+    assert capsys.readouterr().out.splitlines()[-1].startswith("where a = ")
+
+
+@pytest.mark.parametrize(
+    ("arguments", "said"),
+    [
+        (["y'' = t y"], "read the operator in t: Dt^2 - t\n"),
+        (["lie-algebra", "y'' = t y"], "read the operator in t: Dt^2 - t\n"),
+        (["system", "{{0, 1}, {1/z, 0}}"], "read the system Y' = AY in z: A = [[0, 1], [1/z, 0]]\n"),
+        (["genus", "y^2 = x"], "read the curve in x, y: y^2 - x = 0\n"),
+    ],
+)
+def test_it_says_what_it_read(arguments, said, capsys):
+    assert main(arguments) == 0
+    assert capsys.readouterr().err == said
+
+
+def test_theta_and_factored(capsys):
+    assert main(["(1 - x^2)*(x*Dx)^2 - x", "--theta", "--factored"]) == 0
+    assert capsys.readouterr().out == "-(x - 1)*(x + 1)*theta^2 - x\n"
 
 
 def test_file_standard_input_and_a_leading_minus(tmp_path, monkeypatch, capsys):
@@ -63,7 +82,7 @@ def test_sage_runs_its_format(text, capsys):
 
 
 def test_number_fields_in_each_format(capsys):
-    for style, expected in [("maple", "RootOf(_Z^2 + 1)"), ("mathematica", "t^2 + 1], 1]"), ("latex", "a^{2} + 1 = 0")]:
+    for style, expected in [("maple", "Dx + I"), ("mathematica", "+ I*y[x]"), ("latex", r"+ \sqrt{-1}")]:
         assert main(["Dx^2 + 1", "--format", style]) == 0
         assert expected in capsys.readouterr().out
 

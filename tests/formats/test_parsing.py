@@ -9,7 +9,6 @@ from sage.rings.number_field.number_field import QuadraticField
 from sage.rings.rational_field import QQ
 
 from ore_factor import AlgebraicCurve, DifferentialOperators, DifferentialSystem, ParseError, parse, parse_system
-from ore_factor.formats.writing import as_equation, as_product_of_powers
 
 SHARED = Path(__file__).parents[1].parent.parent / "shared" / "inputs"
 TARGET = x * Dx**2 + 2 * Dx - 3 * x**2
@@ -219,7 +218,7 @@ def test_deep_but_allowed_nesting_and_long_numbers():
 def test_printing_then_reading_is_the_identity(seed):
     random = Random(seed)
     operator = random_operator(random, random.randint(0, 4), denominator=random.randint(0, 2))
-    texts = [as_product_of_powers(operator.list(), "Dx"), as_equation(operator.list(), "x")]
+    texts = [operator.to_text()]
     for text in texts + [str(operator)] * (operator.order() > 0):
         assert parse(text) == operator
 

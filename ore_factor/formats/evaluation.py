@@ -8,20 +8,25 @@ from dataclasses import replace
 from sage.rings.integer import Integer
 from sage.rings.integer_ring import ZZ
 
-from ore_factor.formats.roles import CASTS, DERIVATIVES, Roles, is_high_derivative, name_of
+from ore_factor.formats.roles import CASTS, DERIVATIVES, UNKNOWNS, Roles, is_high_derivative, name_of
 from ore_factor.formats.source import HIGHEST_DEGREE, Source
 from ore_factor.formats.syntax import Node
 from ore_factor.formats.values import HIGHEST_ORDER, Arithmetic, Refusal, Value
 
 _AMBIGUOUS = (
     "this product is ambiguous: commutative systems print D^2*t^2 for t^2*D^2, but as a composition it is another "
-    "operator. Choose with --products commutative or --products composition (in Python, products=...)"
+    "operator. Choose with --products commutative or --products composition (in Python, products=...). If its "
+    "last name is the unknown function, write an equation such as (D + 1)x(t) = 0 instead"
 )
+_NOT_ALGEBRAIC = {"pi", "Pi", "π", "\\[Pi]", "%pi", "%e", "oo", "infinity", "Infinity"}
+_NOT_RATIONAL = {"exp", "log", "ln", "sqrt", "sin", "cos", "tan", "cot", "sec", "csc", "sinh", "cosh", "tanh"}
 
 
 def _is_ambiguous(factors: Sequence[Value]) -> bool:
     """Whether the variable follows one operator, or several that commute, as in ``(theta + 1)*(theta + 2)*x``."""
-    operators = [i for i, value in enumerate(factors) if value.order and not value.applied]
+    if any(value.applied for value in factors):
+        return False
+    operators = [i for i, value in enumerate(factors) if value.order]
     if not operators or not any(value.degree for value in factors[operators[-1] + 1 :]):
         return False
     return len(operators) == 1 or not any(value.degree for value in factors[operators[0] : operators[-1] + 1])
@@ -69,10 +74,37 @@ class Evaluator:
 
     def _name(self, name: str) -> Value:
         if name not in self.names:
-            name = name[:40]
-            raise Refusal(f"{name} has no value: give it one with --set {name}=3 (in Python, values={{'{name}': 3}})")
+            raise Refusal(self._without_value(name[:40]))
         self.used.add(name)
         return self.names[name]
+
+    def _without_value(self, name: str) -> str:
+        """Advise a value only where the name may be a parameter."""
+        advice = f"give it one with --set {name}=3 (in Python, values={{'{name}': 3}})"
+        if name in _NOT_ALGEBRAIC:
+            return f"the constants must be algebraic numbers, and {name} is none"
+        if name in _NOT_RATIONAL:
+            return f"the coefficients must be rational functions, but this calls {name}"
+        if name in ("D", "theta", "θ", "∂") and self._roles.unknown and not self._roles.derivations:
+            other = "if it is the derivation, write all derivatives with it, or none"
+        elif name in UNKNOWNS and not self._roles.unknown:
+            other = "if it is the unknown function, each term must have it once, to the right of all derivations"
+        elif name in ("E", "e"):
+            other = "Euler's number cannot stand here, as the constants must be algebraic"
+        else:
+            return f"{name} has no value: if it is a parameter, {advice}"
+        return f"{name} has no value: {other}. Only if it is a parameter, {advice}"
+
+    def product_of(self, factors: Sequence[Node]) -> Value:
+        """Return the product of a list of operators, or of expressions in the unknown function, left to right."""
+        values = [self(factor) for factor in factors]
+        for factor, value in zip(factors, values):
+            if not value.order or value.applied != values[0].applied:
+                raise self._source.error("a list must be one of factors, each with a derivative", factor[1])
+        result = values.pop()
+        for value in reversed(values):
+            result = self.arithmetic.compose(replace(value, applied=False), result)
+        return result
 
     def _integer(self, node: Node) -> int:
         if node[0] == "number" and len(node[2]) < len(str(HIGHEST_DEGREE)):
@@ -94,7 +126,9 @@ class Evaluator:
     def _times(self, a: Value, b: Value) -> Value:
         if a.applied and b.applied:
             raise Refusal("the equation is nonlinear: it multiplies the unknown function by itself")
-        if a.applied or self._products in ("commutative", "curve"):
+        if a.applied and b.order:
+            raise Refusal("an operator stands to the right of the unknown function")
+        if a.applied or (self._products in ("commutative", "curve") and not b.applied):
             return self.arithmetic.multiply(a, b)
         return self.arithmetic.compose(a, b)
 
@@ -112,7 +146,11 @@ class Evaluator:
         return flat
 
     def _is_product(self, node: Node) -> bool:
-        if node[0] != "call" or node[4] != "(" or len(node[3]) != 1:
+        if node[0] != "call" or len(node[3]) != 1 or (node[4] != "(" and node[3][0][0] == "number"):
+            return False
+        if node[4] != "(" and self._roles.unknown and self._roles.derivations:  # L[y], (D + 1)[y]
+            return self._function(node[2]) is None and name_of(node[2]) not in CASTS
+        if node[4] != "(":
             return False
         return name_of(node[2]) in self.names and name_of(node[2]) != self._roles.unknown
 

@@ -10,14 +10,13 @@ from collections.abc import Iterator, Mapping, Sequence
 from contextlib import contextmanager
 from fractions import Fraction
 from pathlib import Path
-from typing import Any
+from typing import Any, cast
 
-from ore_factor.formats.evaluation import Evaluator
-from ore_factor.formats.roles import Roles, find_roles, name_of
+from ore_factor.formats.roles import UNKNOWNS, Roles, confirm_variable, find_roles, is_imaginary, name_of, warn
 from ore_factor.formats.source import DEEPEST, Source
 from ore_factor.formats.syntax import Node, statements, walk
 from ore_factor.formats.values import Arithmetic, Refusal, Value
-from ore_factor.generic.protocols import Element, Polynomial, RationalFunction
+from ore_factor.generic.protocols import Element, Parent, Polynomial, RationalFunction
 from ore_factor.runtime import load_sage  # noqa: F401
 
 # isort: split
@@ -25,8 +24,12 @@ from sage.rings.rational_field import QQ
 from sage.structure.element import Expression, parent
 
 from ore_factor.constants.accepted import constant_field
+from ore_factor.formats.algebraic import Numbers
+from ore_factor.formats.definitions import Definitions
+from ore_factor.formats.evaluation import Evaluator
 
 PRODUCTS = ("commutative", "composition")
+_FRACTION = re.compile(r"\s*[-+−]?\s*[0-9]+\s*(/\s*0*[1-9][0-9]*\s*)?")
 
 
 def _source(text: object, encoding: str | None) -> Source:
@@ -42,8 +45,10 @@ def _source(text: object, encoding: str | None) -> Source:
 def constant_value(name: str, value: object) -> Element:
     """Return the value of a parameter as an exact number."""
     if isinstance(value, str):
-        if not re.fullmatch(r"\s*[-+−]?\s*[0-9]+\s*(/\s*0*[1-9][0-9]*\s*)?", value):
-            raise ValueError(f"the value of {name} must be an integer or a fraction, not {value!r}")
+        if not _FRACTION.fullmatch(value):
+            numbers = Numbers(QQ, {}, Source(value))
+            numbers.give(name, value)
+            return numbers.values[name]
         return QQ(re.sub(r"[\s+]|(?<![0-9])0+(?=[0-9])", "", value.replace("−", "-")))
     if isinstance(value, (int, Fraction)):
         return QQ((value.numerator, value.denominator))
@@ -53,17 +58,50 @@ def constant_value(name: str, value: object) -> Element:
         raise TypeError(f"the value of {name} must be rational or in a number field, not {value!r}") from None
 
 
+def _is_factors(name: str | None, tree: Node, roles: Roles) -> bool:
+    """Whether a statement is a list of factors. Equations in a list hold together, unless it is named so."""
+    if tree[0] != "list" or not tree[2] or not (roles.unknown or roles.derivations):
+        return False
+    return (name or "").lower() == "factors" or all(item[0] not in ("equation", "list") for item in tree[2])
+
+
 class Document:
     """The statements of a text, and the values given for its parameters."""
 
     def __init__(self, text: object, values: Mapping[Any, object] | None, encoding: str | None) -> None:
         self.source = _source(text, encoding)
-        self.values = {str(name): constant_value(str(name), value) for name, value in (values or {}).items()}
-        self.field = constant_field(parent(sum((0 * c for c in self.values.values()), QQ.zero())))
+        given = {str(name): value for name, value in (values or {}).items()}
+        texts = {name: c for name, c in given.items() if isinstance(c, str) and not _FRACTION.fullmatch(c)}
+        self.values = {name: constant_value(name, c) for name, c in given.items() if name not in texts}
+        field = constant_field(parent(sum((0 * c for c in self.values.values()), QQ.zero())))
+        self._numbers, definitions = Numbers(field, self.values, self.source), Definitions(self.source.text)
+        self.source.text = definitions.text
         with self.guard():
+            for name, value in texts.items():
+                self._numbers.give(name, value)
             self.statements = statements(self.source)
+            self.statements = self._numbers.read(definitions, self.statements)
         if not self.statements:
             raise self.source.error("the text has no expression", 0)
+
+    @property
+    def field(self) -> Parent:
+        """The constants. They are final once there is an evaluator."""
+        return cast(Parent, self._numbers.field)
+
+    def _imaginary_unit(self, roles: Roles) -> None:
+        """Give its value to each name for the imaginary unit that has no other meaning."""
+        taken = {*self.bound, roles.variable, roles.unknown, *roles.derivations}
+        names = {name for name in "Iij" if name in self.source.text and name not in taken}
+        nodes = (node for tree in self.trees for node in walk(tree)) if names else ()
+        for name in sorted({node[2] for node in nodes if node[0] == "name" and node[2] in names}):
+            if is_imaginary(self.source, name):
+                self._numbers.unit(name)
+                if name != "I" and not re.search(r"(?<![0-9])1j", self.source.text):
+                    warn(
+                        f"{name} is taken for the imaginary unit. Write I for that, or give a parameter its value "
+                        f"with --set {name}=VALUE, or name the variable with --variable {name}"
+                    )
 
     @contextmanager
     def guard(self) -> Iterator[None]:
@@ -96,6 +134,7 @@ class Document:
         """Return an evaluator that knows the given values."""
         for name in {roles.variable, roles.unknown, *roles.derivations} & self.values.keys():
             raise self.source.error(f"{name} is not a parameter, and takes no value", 0)
+        self._imaginary_unit(roles)
         arithmetic = Arithmetic(self.field, roles.euler, len(self.source.text))
         evaluate = Evaluator(self.source, roles, arithmetic, products)
         evaluate.names.update({name: arithmetic.monomial(c) for name, c in self.values.items()})
@@ -113,7 +152,7 @@ class Document:
                 raise self.source.error(f"{name} cannot be assigned a value", tree[1])
             if name not in self.values:  # the caller's values come first
                 evaluate.used.clear()
-                value = evaluate(tree)
+                value = evaluate.product_of(tree[2]) if _is_factors(name, tree, roles) else evaluate(tree)
                 for used in evaluate.used:
                     results.pop(used, None)
                 results[name or tree[1]] = name, value, tree[1]
@@ -153,10 +192,34 @@ def _named_coefficients(document: Document, evaluate: Evaluator) -> Value:
     return arithmetic.add([("+", term) for term in terms])
 
 
+def _without_heads(document: Document) -> None:
+    """Read ``L[y] = y'' + y``, where ``L`` has no other meaning, as its right side."""
+    name, tree = document.statements[-1]
+    if name is None and tree[0] == "equation" and tree[2][0] == "call" and len(tree[2][3]) == 1:
+        head, argument = name_of(tree[2][2]), name_of(tree[2][3][0])
+        if head == "L" and head not in document.bound and argument in UNKNOWNS:
+            names = {name_of(node) for node in walk(tree[3])}
+            if argument in names and head not in names:
+                document.statements[-1] = None, tree[3]
+
+
+def _evidence(value: Value, roles: Roles) -> str | None:
+    """Say why the one name of an operator is likely its variable."""
+    order = value.order
+    if roles.euler:
+        return "the operator is in θ form"
+    if value.denominator is not None:
+        return "it is in a denominator"
+    return "it is in the leading coefficient" if any(i for k, i in value.terms if k == order) else None
+
+
 def plain_name(name: str | None) -> str:
     """Return a name that Sage takes for a variable."""
     word = (name or "x").strip("\\[]")
-    return word if re.fullmatch(r"[A-Za-z]\w*", word, re.ASCII) else "x"
+    if word[:1].isalpha() and word.replace("_", "").isalnum():
+        return word
+    warn(f"the variable {name} is called x, as Sage does not take its name")
+    return "x"
 
 
 def read_operator(
@@ -169,7 +232,8 @@ def read_operator(
     with document.guard():
         if _maple_domain(document, roles):
             products = products or "commutative"
-        find_roles(source, document.trees, document.bound, roles)
+        _without_heads(document)
+        find_roles(source, document.trees, document.bound, roles, products is not None)
         evaluate = document.evaluator(roles, products)
         results = document.assign(evaluate, roles)
         if not roles.derivations and roles.unknown is None:
@@ -183,4 +247,6 @@ def read_operator(
             raise Refusal("this is the zero operator")
         if roles.unknown is not None and not value.applied:
             raise Refusal(f"this expression does not have the unknown function {roles.unknown}")
+        if roles.doubt is not None:
+            confirm_variable(source, str(roles.variable), roles.doubt, _evidence(value, roles))
         return plain_name(roles.variable), evaluate.arithmetic.plain_coefficients(value)

@@ -2,19 +2,28 @@
 
 from __future__ import annotations
 
+import inspect
 import re
-from collections.abc import Collection, Sequence
+import warnings
+from collections.abc import Collection, Iterator, Sequence
 from dataclasses import dataclass, field
 
+from ore_factor.errors import ParseError
+from ore_factor.formats.applied import is_operand
 from ore_factor.formats.source import Source
 from ore_factor.formats.syntax import Node, walk
 
 DERIVATIVES = {"diff", "Diff", "Derivative", "derivative", "D"}
-CASTS = {"QQ", "ZZ", "Integer", "S", "Rational"}
+CASTS = {"QQ", "ZZ", "Integer", "S", "Rational", "Dops"}
 FUNCTIONS = {*DERIVATIVES, *CASTS, "mult", "Eq", "Matrix", "matrix"}
 #: These are never taken for the variable.
 _CONSTANTS = {"I", "pi", "Pi", "π", "E", "oo", "infinity", "Infinity"}
-#: These are usually parameters, so they are the variable only if the text or the caller says so.
+#: Only these are the variable without the text showing it.
+_VARIABLES = ("x", "t", "z")
+#: The usual names of an unknown function.
+UNKNOWNS = ("y", "u", "f", "Y")
+_OTHER_J = re.compile(r"(?<![0-9A-Za-z_])j(?![A-Za-z_0-9])|[0-9]j\s*(?:\^|\*\*)")
+#: These are so often parameters that a place in the leading coefficient or a denominator is no evidence.
 _PARAMETERS = {*"abckmnαβγενω", "alpha", "beta", "gamma", "ep", "eps", "epsilon", "nu", "omega"}
 _BARE = {"D": False, "∂": False, "\\[PartialD]": False}
 _BARE |= dict.fromkeys(("theta", "Theta", "θ", "ϴ", "Θ", "\\[Theta]"), True)
@@ -29,6 +38,8 @@ class Roles:
     unknown: str | None = None
     derivations: set[str] = field(default_factory=set)
     euler: bool = False
+    #: Where the variable first stands, if it may as well be a parameter.
+    doubt: int | None = None
 
 
 def name_of(node: Node) -> str | None:
@@ -126,26 +137,103 @@ def free_names(trees: Sequence[Node], bound: Collection[str]) -> dict[str, int]:
     return {name: offset for name, offset in _Survey(trees).free.items() if name not in (*bound, *_CONSTANTS)}
 
 
-def choose_variable(source: Source, names: dict[str, int], endings: tuple[str, ...] = ()) -> str:
-    """Return the only free name. One with any of the ``endings``, such as `xD`, is more likely a product."""
+def warn(message: str) -> None:
+    """Say what was guessed. The warning points at the first caller outside the package."""
+    frame, level = inspect.currentframe(), 1
+    while frame is not None and frame.f_globals.get("__name__", "").startswith("ore_factor."):
+        frame, level = frame.f_back, level + 1
+    warnings.warn(message, stacklevel=level)
+
+
+def is_imaginary(source: Source, name: str) -> bool:
+    """Whether a name without a value or a role is the imaginary unit: ``I``, ``i``, or ``j`` as in Python's ``2j``."""
+    return name in ("I", "i") or (name == "j" and not _OTHER_J.search(source.text))
+
+
+def _ways_on(source: Source, name: str, offset: int, other: str | None = None) -> ParseError:
+    other = other or f"give it a value with --set {name}=3"
+    return source.error(
+        f"{name} may be a parameter, as the text does not show that it is the variable: say that it is with "
+        f"--variable {name}, or {other} (in Python, variable=... or values=...)",
+        offset,
+    )
+
+
+def _candidate(source: Source, names: dict[str, int], endings: tuple[str, ...] = ()) -> tuple[str, int | None]:
+    """
+    Return the only name that can be the variable, and its offset if it may as well be a parameter.
+
+    A name with any of the ``endings``, such as `xD`, is more likely a product.
+    """
+    names = {name: offset for name, offset in names.items() if not is_imaginary(source, name)}
+    usual = [name for name in names if name in _VARIABLES]
+    if len(usual) == 1 or not names:
+        return (*usual, "x")[0], None
     if len(names) > 1:
         raise source.error(
-            f"of the names {', '.join(list(names)[:10])} only one can be the variable: give each other a value with "
-            f"--set NAME=3 (in Python, values={{'NAME': 3}})",
+            f"of the names {', '.join(list(names)[:10])} at most one is the variable, and each may be a parameter: "
+            "give the parameters values with --set NAME=3, and name the variable with --variable NAME "
+            "(in Python, values={'NAME': 3} and variable=...)",
             list(names.values())[1],
         )
-    name = next(iter(names), "x")
-    if name.strip("\\[]").lower() in _PARAMETERS or (names and name.endswith(endings)):
-        other = "write * in it" if name.endswith(endings) else f"give it a value with --set {name}=3"
-        raise source.error(
-            f"the text does not show that {name} is the variable: say so with --variable {name}, or {other} "
-            "(in Python, variable=... or values=...)",
-            names[name],
-        )
+    ((name, offset),) = names.items()
+    if name.endswith(endings):
+        raise _ways_on(source, name, offset, "write * in it")
+    if name.strip("\\[]").lower() in _PARAMETERS:
+        raise _ways_on(source, name, offset)
+    return name, offset
+
+
+def confirm_variable(source: Source, name: str, offset: int, evidence: str | None) -> None:
+    """Warn that a name is taken for the variable on this evidence, and refuse it without any."""
+    if evidence is None:
+        raise _ways_on(source, name, offset)
+    warn(
+        f"{name} is taken for the variable, because {evidence}. Confirm that with --variable {name}, or give a "
+        f"parameter its value with --set {name}=3 (in Python, variable=... or values=...)"
+    )
+
+
+def _denominators(trees: Sequence[Node]) -> Iterator[Node]:
+    for node in (node for tree in trees for node in walk(tree)):
+        if node[0] == "product":
+            yield from (factor for operation, factor in node[2] if operation == "/")
+        elif node[0] == "^":
+            exponent = node[3][2] if node[3][0] == "group" else node[3]
+            if exponent[0] == "sum" and exponent[2][0][0] == "-":
+                yield node[2]
+
+
+def choose_variable(source: Source, names: dict[str, int], trees: Sequence[Node] = ()) -> str:
+    """Return the variable of a system: `x`, `t` or `z`, or with a warning the one name, if a tree divides by it."""
+    name, offset = _candidate(source, names)
+    if offset is not None:
+        is_below = any(name_of(node) == name for below in _denominators(trees) for node in walk(below))
+        confirm_variable(source, name, offset, "it is in a denominator" if is_below else None)
     return name
 
 
-def find_roles(source: Source, trees: Sequence[Node], bound: Collection[str], roles: Roles) -> Roles:
+def _operand(
+    trees: Sequence[Node], survey: _Survey, free: dict[str, int], operators: set[str], roles: Roles, strict: bool
+) -> str | None:
+    """Return the name that the operators are applied to. ``strict`` says that the caller has chosen the products."""
+    is_equation = trees[-1][0] == "equation" and not strict
+    for name in list(reversed(free))[:20]:
+        if name in operators or name == roles.variable:
+            continue
+        has_argument = bool(survey.arguments.get(name, {}).keys() - operators - {name})
+        if name in _VARIABLES and not (is_equation or has_argument):  # (theta + 1)*x is a product
+            continue
+        if is_operand(name, trees, operators, not (is_equation and name in UNKNOWNS)):
+            if name in _VARIABLES and not has_argument:
+                warn(f"{name} is taken for the unknown function. If it is the variable, say so with --variable {name}")
+            return name
+    return None
+
+
+def find_roles(
+    source: Source, trees: Sequence[Node], bound: Collection[str], roles: Roles, has_products: bool = False
+) -> Roles:
     """Complete the ``roles`` that the caller or the text has declared. ``bound`` names have values."""
     survey = _Survey(trees)
     free = {name: offset for name, offset in survey.free.items() if name not in bound and name not in _CONSTANTS}
@@ -155,6 +243,10 @@ def find_roles(source: Source, trees: Sequence[Node], bound: Collection[str], ro
     )
     if roles.unknown is None and not roles.derivations:
         _derivations(source, free, roles)
+    elif not roles.derivations:  # beside y', a bare D or theta may be a parameter
+        _derivations(source, {n: o for n, o in free.items() if re.fullmatch(r"∂_\w+|D[xtz]", n)}, roles)
+    if roles.unknown is None and roles.derivations:
+        roles.unknown = _operand(trees, survey, free, {*roles.derivations, *bound}, roles, has_products)
     if roles.unknown is None and not roles.derivations and "y" in survey.raised:
         roles.unknown = "y"
     if roles.unknown is not None:
@@ -164,5 +256,5 @@ def find_roles(source: Source, trees: Sequence[Node], bound: Collection[str], ro
         names = {n: o for n, o in free.items() if n not in roles.derivations and n != roles.unknown and n != "D"}
         applied = set(survey.arguments) & set(names)
         plain = {n: o for n, o in names.items() if n not in applied}
-        roles.variable = choose_variable(source, plain or names, tuple(roles.derivations))
+        roles.variable, roles.doubt = _candidate(source, plain or names, tuple(roles.derivations))
     return roles

@@ -46,7 +46,9 @@ def read_matrix(document: Document, variable: str | None) -> tuple[str, list[lis
     """Return the name of the variable, and the rows of a square matrix of rational functions."""
     with document.guard():
         rows = _rows(document, document.trees[-1])
-        roles = Roles(variable or choose_variable(document.source, free_names(document.trees, document.bound)))
+        roles = Roles(
+            variable or choose_variable(document.source, free_names(document.trees, document.bound), document.trees)
+        )
         evaluate = document.evaluator(roles, None)
         assignments_only(document, evaluate, roles)
         return plain_name(roles.variable), [

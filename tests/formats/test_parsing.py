@@ -125,7 +125,7 @@ def test_ambiguous_products(text, commutative, composition):
 def test_parameters():
     assert parse("Dx^2 + (D - 4)*eps*x^n", values={"eps": "-1/3", "D": 7, "n": QQ(2)}) == Dx**2 - x**2
     assert parse("a := 5; Dx + a", values={"a": 1}) == Dx + 1
-    assert in_x(parse("D + k*s", values={"k": 2})) == in_x(parse("D + 2*s", variable="s")) == Dx + 2 * x
+    assert in_x(parse("D + k*t", values={"k": 2})) == in_x(parse("D + 2*s", variable="s")) == Dx + 2 * x
     assert in_x(parse("y' + k y", variable="k")) == Dx + x
     field = QuadraticField(-1)
     assert parse("Dx - I", values={"I": field.gen()}) == DifferentialOperators(field)[2] - field.gen()
@@ -153,7 +153,6 @@ def test_parameters():
         ("Dx + x//2", "syntax error"),
         ("Dx + nu*x", "nu has no value.*--set nu=3"),
         ("D + nu*x", "--set"),
-        ("D^2 + I", "I has no value"),
         ("Dx + Dy", "more than one derivation"),
         ("D + theta", "more than one derivation"),
         ("y' + z' = 0", "more than one unknown"),

@@ -5,7 +5,7 @@ from __future__ import annotations
 from collections.abc import Sequence
 from dataclasses import dataclass
 from itertools import count
-from typing import cast
+from typing import Any, cast
 
 from flint import acb
 from sage.rings.complex_interval_field import ComplexIntervalField
@@ -22,6 +22,7 @@ from ore_factor.api.protocols import CallerField
 from ore_factor.balls.numbers import ComplexEmbedding, dyadic, from_fmpq, working_precision
 from ore_factor.constants.fields import field_of
 from ore_factor.constants.interface import FieldMap
+from ore_factor.constants.square_roots import squarefree_part
 from ore_factor.generic import protocols
 from ore_factor.generic.protocols import Element, Polynomial
 
@@ -43,6 +44,14 @@ def algebraic_number(polynomial: Polynomial, ball: acb) -> Element:
 def complex_embedding(constants: Constants) -> ComplexEmbedding:
     """Return the embedding of our field that agrees with the caller's."""
     return ComplexEmbedding.of(constants.field, constants.embedded_generator())
+
+
+def _by_square_root(modulus: Any) -> tuple[Any, Any, Any]:
+    """Return `x^2 - d` for a quadratic field, else the modulus. Its root `r` gives the old one as `u + vr`, `v > 0`."""
+    if modulus.degree() != 2:
+        return modulus, 0, 1
+    d = squarefree_part(modulus.discriminant())
+    return modulus.parent()([-d, 0, 1]), -modulus[1] / 2, (modulus.discriminant() / d).sqrt() / 2
 
 
 @dataclass(frozen=True)
@@ -80,14 +89,14 @@ class ResultField:
             value = algebraic_number(target.modulus, ball)
             if constants.is_closed:
                 return ResultField(external if value.parent() is AA else QQbar, value)
-            if (
-                target.degree > 2
-                or cast(SagePolynomial, target.modulus).discriminant().height().nbits() <= _QUADRATIC_BITS
-            ):
+            modulus, shift, scale = _by_square_root(target.modulus)
+            if target.degree > 2 or cast(SagePolynomial, modulus).discriminant().height().nbits() <= _QUADRATIC_BITS:
+                if modulus != target.modulus:  # both have their roots in the same order
+                    value = AA(-modulus[0]).sqrt() if ball.imag.is_zero() else QQbar(-modulus[0]).sqrt()
                 # Sage finds a coercion only between embeddings of one kind, and its own fields have lazy ones.
                 for embedding in (value, CLF(value)):
-                    field = NumberField(target.modulus, name, embedding=embedding, check=False)
-                    result = ResultField(field, field.gen())
+                    field = NumberField(modulus, name, embedding=embedding, check=False)
+                    result = ResultField(field, shift + scale * field.gen())
                     if external is QQ or (
                         field.has_coerce_map_from(external) and field(constants.generator) == result(inclusion.image)
                     ):

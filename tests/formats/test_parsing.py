@@ -237,9 +237,7 @@ def test_fuzzed_text_gives_an_operator_or_a_located_error(seed):
             assert 1 <= error.line <= text.count("\n") + 1 and 1 <= error.column <= len(text) + 1, text
         else:
             read += 1
-            assert (
-                operator and parse(as_product_of_powers(operator.list(), str(operator.parent().gen()))) == operator
-            ), text
+            assert operator and parse(operator.to_text()) == operator, text
     assert read
 
 

@@ -12,9 +12,10 @@ from fractions import Fraction
 from pathlib import Path
 from typing import Any, cast
 
+from ore_factor.formats.dialects import statements
 from ore_factor.formats.roles import UNKNOWNS, Roles, confirm_variable, find_roles, is_imaginary, name_of, warn
 from ore_factor.formats.source import DEEPEST, Source
-from ore_factor.formats.syntax import Node, statements, walk
+from ore_factor.formats.syntax import Node, walk
 from ore_factor.formats.values import Arithmetic, Refusal, Value
 from ore_factor.generic.protocols import Element, Parent, Polynomial, RationalFunction
 from ore_factor.runtime import load_sage  # noqa: F401
@@ -79,7 +80,7 @@ class Document:
         with self.guard():
             for name, value in texts.items():
                 self._numbers.give(name, value)
-            self.statements = statements(self.source)
+            self.statements = statements(self.source, given)
             self.statements = self._numbers.read(definitions, self.statements)
         if not self.statements:
             raise self.source.error("the text has no expression", 0)
@@ -228,7 +229,7 @@ def read_operator(
     """Return the name of the variable, and the coefficients of the powers of `d/dx`."""
     if products not in (None, *PRODUCTS):
         raise ValueError(f"products must be 'commutative' or 'composition', not {products!r}")
-    roles, source = Roles(variable), document.source
+    roles, source = Roles(variable or document.source.variable), document.source
     with document.guard():
         if _maple_domain(document, roles):
             products = products or "commutative"

@@ -12,9 +12,12 @@ from __future__ import annotations
 
 import re
 from bisect import bisect_right
+from collections.abc import Iterable, Sequence
+from itertools import accumulate
 
 from ore_factor.errors import ParseError
 from ore_factor.formats.decoding import decode
+from ore_factor.formats.spelling import GREEK
 
 MOST_CHARACTERS = 50_000_000
 DEEPEST = 300
@@ -27,39 +30,30 @@ _SUPERSCRIPTS = str.maketrans("⁰¹²³⁴⁵⁶⁷⁸⁹⁻", "0123456789-")
 #: One character for one, so that offsets stay true.
 _PLAIN = str.maketrans("−–‐‑·×⋅∗∙′’ϑ\ufeff\u200b\x1a\x0c\x85\u2028\u2029", "----*****''θ    \n\n\n")
 _LETTER = r"(?![⁰¹²³⁴⁵⁶⁷⁸⁹ₓₜθ])[^\W\d]"
-_RAISED = r"(?:\^[0-9]+|[⁰¹²³⁴⁵⁶⁷⁸⁹]+)?"
+_RAISED = r"(?:\^?[0-9]+|\^\([0-9]+\)|[⁰¹²³⁴⁵⁶⁷⁸⁹]+)?"
+_ONE_NAME = rf"(?:{'|'.join(GREEK.values())}|[^\W\d_⁰¹²³⁴⁵⁶⁷⁸⁹])(?:_[0-9]+)?"
+_ABOVE = rf"d{_RAISED}[ ]?(?:{_ONE_NAME}(?:\({_ONE_NAME}\))?)?"
+_BELOW = rf"d{_ONE_NAME}{_RAISED}"
+_LEIBNIZ = rf"{_ABOVE}[ ]?/[ ]?(?:{_BELOW}(?![\w^])|\({_BELOW}\))|\({_ABOVE}\)[ ]?/[ ]?\({_BELOW}\)"
+_LEIBNIZ_PARTS = re.compile(rf"d(\d*)({_ONE_NAME})?({_ONE_NAME})?/d({_ONE_NAME})(\d*)")
+_CONTINUATION = re.compile(r"\\(?<!\\\\)[ \t]*\n")
 _TOKEN = re.compile(
     rf"""
       (?P<decimal>[0-9]+\.(?![A-Za-z_])[0-9]*|\.[0-9]+|[0-9]+[eE][-+]?[0-9]+)
     | (?P<number>[0-9]+)
     | (?P<comment>\(\*|/\*)
+    | (?P<leibniz>(?=\(?d)(?:{_LEIBNIZ}))
     | (?P<symbol>:=|==|\*\*|@@|[-+*/^()\[\]{{}},;:=$.])
     | (?P<space>[^\S\n]+|\#.*)
     | (?P<newline>\n)
-    | (?P<leibniz>d{_RAISED}[ ]?[^\W\d_]?[ ]?/[ ]?d[^\W\d_]{_RAISED}(?![\w^]))
-    | (?P<name>(?:[∂θ](?:_{_LETTER}+|[ₓₜ])?)|{_LETTER}(?:{_LETTER}|[0-9])*|\\\[[A-Za-z]+\])
+    | (?P<name>[xtzr](?=d)(?={_LEIBNIZ})|`(?:\$|@@)`|%(?=[ ]*[,)\]])
+        |(?:[∂θ](?:_{_LETTER}+|[ₓₜ])?)|{_LETTER}(?:{_LETTER}|[0-9])*|\\\[[A-Za-z]+\])
     | (?P<raised>⁽[⁰¹²³⁴⁵⁶⁷⁸⁹]+⁾|⁻?[⁰¹²³⁴⁵⁶⁷⁸⁹]+)
     | (?P<primes>['″‴])
     | (?P<other>.)
     """,
     re.VERBOSE,
 )
-#: What only sets the stage, and means nothing for the operator: comments of Magma and TeX, imports, declarations.
-_PREAMBLE = re.compile(
-    r"""(?mx) ^[ \t]* (?: sage:[ ] | \.\.\.\.:[ ] | >>>[ ] | >[ ] )? (?:
-        (?: // | % | import[ ] | from[ ][\w.]+[ ]import[ ] ) .*
-      | (?: restart | with\(\w+\) ) [ ]*[;:]
-      | [\w, ()]{1,80} = [ ]* (?:\w+\.)? DifferentialOperators
-          \( [ ]* (?: (?:QQ|ZZ) [ ]* (?: ,[ ]*(?:var=)?['"]\w+['"] )? )? \)
-      | (?: [\w, ]{1,80} = [ ]* )? (?: var | function | symbols | Symbol | Function )
-          \( ['"][\w, ]+['"] \) (?=[ ]*(?:;|$))
-      | \w+\.<\w+> [ ]*=[ ]* (?: (?:QQ|ZZ)\[\] | PolynomialRing\((?:QQ|ZZ)\) | OreAlgebra\(\w+\) ) (?=[ ]*(?:;|$))
-      | \w+<\w+> [ ]*:=[ ]* RationalDifferentialField\(Rationals\(\)\) [ ]*;
-      | \w+<D\w*> [ ]*:=[ ]* DifferentialOperatorRing\(\w+\) [ ]*;
-      | (?<=[:>][ ])
-    )"""
-)
-_LABEL = re.compile(r"""\A\s*(['"])[^'"\n]{0,200}\1\s*,""")
 _COMMENT_MARK = re.compile(r"\(\*|\*\)")
 #: Comments, brackets, and long exponents that are plain numbers. Each case starts with a literal, which scans fast.
 _LONG = r"\s*(-?[0-9]{6,})(?![0-9]|\s*(?:[$@.^eE⁻⁰¹²³⁴⁵⁶⁷⁸⁹]|\*\*))"
@@ -76,13 +70,39 @@ class Source:
         self._original = re.sub(r"\r+\n?", "\n", text).translate(_PLAIN)
         self._cuts: list[int] = []  # where a continuation was, in the joined text
         self._removed = [0]
-        for match in re.finditer(r"\\[ \t]*\n", self._original):
+        for match in _CONTINUATION.finditer(self._original):
             self._cuts.append(match.start() - self._removed[-1])
             self._removed.append(self._removed[-1] + len(match.group()))
-        self.text = re.sub(r"\\[ \t]*\n", "", self._original)
+        self.text = _CONTINUATION.sub("", self._original)
+        self._starts: list[int] = []  # of the pieces of a rewritten text
+        self._origins: list[int] = []
+        #: The variable, if the text declares it.
+        self.variable: str | None = None
+
+    def blank(self, spans: Iterable[tuple[int, int]]) -> None:
+        """Put spaces in the place of parts of the text, given in order. Line ends stay."""
+        parts, done = [], 0
+        for start, end in spans:
+            parts += [self.text[done:start], re.sub(r"[^\n]", " ", self.text[max(start, done) : end])]
+            done = max(end, done)
+        self.text = "".join([*parts, self.text[done:]])
+
+    def rewrite(self, pieces: Sequence[tuple[str, int]]) -> None:
+        """Replace the text, once, by pieces. An error in a piece is reported at the offset that comes with it."""
+        self._starts = [0, *accumulate(len(text) for text, _ in pieces)]
+        self._origins = [*(offset for _, offset in pieces), len(self.text.rstrip())]
+        self.text = "".join(text for text, _ in pieces)
+
+    def declare_variable(self, name: str, offset: int) -> None:
+        """Note the variable that a declaration or a call of a solver names."""
+        if self.variable not in (None, name):
+            raise self.error(f"there is more than one variable: {self.variable}, {name}", offset)
+        self.variable = name
 
     def error(self, message: str, offset: int) -> ParseError:
         """Return an error at an offset of the joined text."""
+        if self._starts:
+            offset = self._origins[bisect_right(self._starts, offset) - 1]
         offset += self._removed[bisect_right(self._cuts, offset)]
         return ParseError(
             message, self._original.count("\n", 0, offset) + 1, offset - self._original.rfind("\n", 0, offset)
@@ -123,8 +143,6 @@ class Source:
     def tokens(self) -> list[Token]:
         """Return the tokens. Line ends inside brackets are dropped."""
         text = self.text
-        for pattern in (_PREAMBLE, _LABEL):
-            text = pattern.sub(lambda match: re.sub(r"[^\n]", " ", match.group()), text)
         self._check_outline(text)
         tokens: list[Token] = []
         position = depth = 0
@@ -133,6 +151,8 @@ class Source:
                 kind, word, start = match.lastgroup or "", match.group(), match.start()
                 if kind == "symbol":
                     depth += (word in "([{") - (word in ")]}")
+                    if word == "$" and not depth:  # ends a statement of Maxima
+                        word = ";"
                     tokens.append((kind, "^" if word == "**" else word, start))
                 elif kind in ("number", "name", "leibniz") or (kind == "newline" and not depth):
                     tokens.append((kind, word, start))
@@ -159,6 +179,9 @@ class Source:
         raise self.error(f"unexpected character {word!r}", start)
 
 
-def plain_digits(text: str) -> str:
-    """Turn superscripts into digits."""
-    return text.translate(_SUPERSCRIPTS)
+def leibniz_parts(text: str) -> tuple[str, ...]:
+    """Return the order above, the function, the variable, the order below and the argument in ``d^2y(x)/dx^2``."""
+    above, function, argument, variable, below = _LEIBNIZ_PARTS.findall(
+        re.sub(r"[ ^()]", "", text.translate(_SUPERSCRIPTS))
+    )[0]
+    return above or "1", function, variable, below or "1", argument or variable

@@ -1,7 +1,7 @@
 r"""
 The grammar that Maple, Mathematica, Magma, Sage, SymPy and textbooks share. It gives trees, and no meaning yet. ::
 
-    statement = [target (":=" | "=")] equation      equation = sum [("=" | "==") sum]
+    statement = [target (":=" | "=" | ":")] equation      equation = sum [("=" | "==") sum]
     sum = product {("+" | "-") product}             product = power {["*" | "/"] power}
     power = {"+" | "-"} postfix [("^" | "$" | "@@") power]
     postfix = atom {"'" | "(" list ")" | "[" list "]" | "." name "(" list ")"}
@@ -17,22 +17,23 @@ EXAMPLES::
 
 from __future__ import annotations
 
-import re
 from collections.abc import Iterator
-from typing import Any
+from typing import Any, Optional
 
-from ore_factor.formats.source import DEEPEST, Source, plain_digits
+from ore_factor.formats.source import DEEPEST, Source, Token, leibniz_parts
 
 #: A kind, an offset, and what the kind needs: see the methods that build them.
 Node = tuple[Any, ...]
+#: An expression, after the name that it is assigned to.
+Statement = tuple[Optional[str], Node]
 
 _CLOSING = {"(": ")", "[": "]", "{": "}"}
-_LEIBNIZ = re.compile(r"d\^?(\d*) ?(\w?) ?/ ?d(\w)\^?(\d*)")
+_METHODS = ("diff", "derivative", "subs", "factor", "right_factor")
 
 
 class _Parser:
-    def __init__(self, source: Source) -> None:
-        self._source, self._tokens, self._at, self._depth = source, source.tokens(), 0, 0
+    def __init__(self, source: Source, tokens: list[Token]) -> None:
+        self._source, self._tokens, self._at, self._depth = source, tokens, 0, 0
 
     def _fail(self, expected: str) -> Exception:
         kind, text, offset = self._tokens[self._at]
@@ -50,14 +51,20 @@ class _Parser:
         return self._tokens[at][1]
 
     def _list(self, opening: str, offset: int) -> list[Node]:
-        items = [] if self._tokens[self._at][1] == _CLOSING[opening] else [self._equation()]
+        items = [] if self._tokens[self._at][1] == _CLOSING[opening] else [self._item(opening)]
         while self._take(",") and self._tokens[self._at][1] != _CLOSING[opening]:
-            items.append(self._equation())
+            items.append(self._item(opening))
         if self._tokens[self._at][0] == "end":
             raise self._source.error(f"syntax error: this {opening!r} is never closed", offset)
         if not self._take(_CLOSING[opening]):
             raise self._fail(repr(_CLOSING[opening]))
         return items
+
+    def _item(self, opening: str) -> Node:
+        node = self._equation()
+        if opening == "{" and self._take(":"):  # in a dictionary of Python
+            return "equation", node[1], node, self._equation()
+        return node
 
     def _equation(self) -> Node:
         sides = []
@@ -116,18 +123,47 @@ class _Parser:
         return ("sum", start, [("-", node)]) if negative else node
 
     def _leibniz(self, text: str, offset: int) -> Node:
-        above, function, variable, below = _LEIBNIZ.findall(plain_digits(text))[0]
+        above, function, variable, below, argument = leibniz_parts(text)
         if above != below:
             raise self._source.error(f"the two orders in {text} differ", offset)
-        order = ("number", offset, above or "1")
-        if not function:
+        order = ("number", offset, above)
+        if function:
+            operand: Node = ("call", offset, ("name", offset, function), [("name", offset, argument)], "(")
+        elif self._has_operand(variable):
+            self._source.declare_variable(variable, offset)
+            if self._tokens[self._at][1] == "[":
+                self._at += 1
+                operand = self._equation()
+                if not self._take("]"):
+                    raise self._fail("']'")
+            else:
+                operand = self._power()
+        else:
             return "^", offset, ("name", offset, f"∂_{variable}"), order
-        applied = ("call", offset, ("name", offset, function), [("name", offset, variable)], "(")
-        return "call", offset, ("name", offset, "diff"), [applied, ("name", offset, variable), order], "("
+        return "call", offset, ("name", offset, "diff"), [operand, ("name", offset, variable), order], "("
+
+    def _has_operand(self, variable: str) -> bool:
+        """Whether the name or bracket after ``d/dx`` has the unknown function in it."""
+        depth = 0
+        for at in range(self._at, min(self._at + DEEPEST, len(self._tokens) - 1)):
+            kind, text, _ = self._tokens[at]
+            is_applied = kind == "name" and text != variable and self._tokens[at + 1][1] == "("
+            if is_applied and [t[1] for t in self._tokens[at + 2 : at + 4]] == [variable, ")"]:
+                return True
+            if text == "'" or text == "y" != variable or (kind == "leibniz" and leibniz_parts(text)[1]):
+                return True
+            depth += (text in ("(", "[")) - (text in (")", "]"))
+            if depth <= 0:
+                break
+        return False
 
     def _postfix(self, node: Node) -> Node:
         for _ in range(DEEPEST):
             _, text, offset = self._tokens[self._at]
+            if text not in ("'", "⁽", "(", "[", "."):
+                return node
+            if text == "(" and node[0] == "group" and _is_derived_function(node[2]):  # (D(y))(x)
+                node = node[2]
             is_callable = node[0] in ("name", "primes") or (node[0] == "group" and node[2][0] == "@@")
             is_callable |= node[0] == "call" and (text == "[" or _head(node) in ("D", "@@"))
             if text in ("'", "⁽"):
@@ -140,9 +176,13 @@ class _Parser:
             elif text in ("(", "[") and is_callable and (text == "[" or not self._source.text[offset - 1].isspace()):
                 self._at += 1
                 node = ("call", node[1], node, self._list(text, offset), text)
-            elif [token[1] for token in self._tokens[self._at : self._at + 3]] == [".", "diff", "("]:
+                if _head(node) in ("`$`", "`@@`") and len(node[3]) == 2:  # as Maple prints x$2 and D@@2
+                    node = (node[2][2].strip("`"), node[1], *node[3])
+                    node = ("group", node[1], node) if node[0] == "@@" else node
+            elif text == "." and self._tokens[self._at + 1][1] in _METHODS and self._tokens[self._at + 2][1] == "(":
+                method = self._tokens[self._at + 1][1].replace("derivative", "diff")
                 self._at += 3
-                node = ("call", node[1], ("name", offset, "diff"), [node, *self._list("(", offset)], "(")
+                node = ("call", node[1], ("name", offset, method), [node, *self._list("(", offset)], "(")
             else:
                 return node
         raise self._source.too_deep(node[1])
@@ -151,7 +191,7 @@ class _Parser:
         words = [text for _, text, _ in self._tokens[self._at : self._at + 5]]
         if self._tokens[self._at][0] != "name":
             return None
-        if words[1] in (":=", "="):
+        if words[1] in (":=", "=") or (words[1] == ":" and words[2] not in ("\n", "", ";")):
             self._at += 2
             return words[0]
         if words[1::2] == ["[", "]"] and words[2].isdigit() and words[4:] in ([":="], ["="]):
@@ -167,7 +207,9 @@ class _Parser:
             if self._tokens[self._at][0] == "end":
                 return
             yield self._target(), self._equation()
-            if self._tokens[self._at][1] not in ("\n", ";", ":", ""):
+            if self._tokens[self._at][1] == ",":
+                self._at += 1
+            elif self._tokens[self._at][1] not in ("\n", ";", ":", ""):
                 raise self._fail("an operation")
 
 
@@ -177,9 +219,14 @@ def _head(call: Node) -> str | None:
     return function[2] if function[0] == "name" else "@@" if function[0] == "group" else None
 
 
-def statements(source: Source) -> list[tuple[str | None, Node]]:
+def _is_derived_function(node: Node) -> bool:
+    """Whether a node is Maple's ``D(y)`` or ``(D@@n)(y)``."""
+    return node[0] == "call" and _head(node) in ("D", "@@") and [inner[0] for inner in node[3]] == ["name"]
+
+
+def statements(source: Source, tokens: list[Token] | None = None) -> list[Statement]:
     """Return each expression of the text, with the name that it is assigned to."""
-    return list(_Parser(source).statements())
+    return list(_Parser(source, tokens or source.tokens()).statements())
 
 
 def walk(root: Node) -> Iterator[Node]:

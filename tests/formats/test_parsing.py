@@ -146,7 +146,6 @@ def test_parameters():
         ("D^2 + 1e-3", "floating-point"),
         ("y'' + k^2 y = 0", "column 7: .*--variable k.*--set k=3"),
         ("D^2 + \\[Omega]", "--variable"),
-        ("D^2 + xD + 1", "write \\* in it"),
         ("Dx + 1 000", "between two numbers"),
         ("Dx + 1/2x", "ambiguous"),
         ("Dx + 1/x(x + 1)", "ambiguous"),

@@ -26,16 +26,18 @@ def parse(
 
     - ``text`` -- a string, bytes, a ``pathlib.Path``, or a symbolic equation of Sage or SymPy
 
-    - ``values`` -- a dictionary that gives each parameter a rational value, or one in a number field
+    - ``values`` -- a dictionary that gives each parameter a rational value, one in a number field, or a text
+      such as ``"sqrt(2)"``
 
     - ``products`` -- how to read ``D^2*t^2``: ``"commutative"`` for `t^2 \partial^2`, or ``"composition"``. By
       default such a product is refused.
 
-    - ``variable`` -- its name, if the text does not show it
+    - ``variable`` -- its name, if the text does not show it and it is not `x`, `t` or `z`
 
     - ``encoding`` -- that of the bytes, if it is not UTF-8 or UTF-16
 
     A text that is not read raises :class:`~ore_factor.ParseError`, with the line, the column and the cause.
+    Where the role of a name is a guess, there is a warning.
 
     EXAMPLES::
 
@@ -46,6 +48,8 @@ def parse(
         z^2*Dz^2 + 3*z*Dz - z + 1
         sage: parse("D^2*t^2 + eps", values={"eps": 1/3}, products="commutative")
         t^2*Dt^2 + 1/3
+        sage: parse("(D - I)(D + x)y = 0")
+        Dx^2 + (x - I)*Dx - I*x + 1
     """
     document = reading.Document(text, values, encoding)
     name, coefficients = reading.read_operator(document, None if variable is None else str(variable), products)

@@ -129,12 +129,15 @@ class Numbers(EmbeddedField):
             rest = [rest[0][3]]
         elif system == "Maple" and rest:
             raise Refusal("a RootOf is chosen by index=k, or by an approximation such as 1.41")
-        if rest or system != "Maple":
+        near = self._near.get(node[1])
+        if near is not None and polynomial[0] == "list" and len(polynomial[2]) == 1:
+            polynomial = polynomial[2][0]
+        elif rest or system != "Maple":
             if not 1 <= len(rest) <= 1 + (system == "Mathematica") or rest[0][0] != "number" or len(rest[0][2]) > 9:
                 raise Refusal("expected a polynomial, and the number of its root")
             index = int(rest[0][2]) + (system == "SymPy")
         coefficients = self._polynomial(polynomial, variable)
-        return self._name(node[1], wish, self.root, coefficients, system, index, self._near.get(node[1]))
+        return self._name(node[1], wish, self.root, coefficients, system, index, near)
 
     def replace(self, node: Node, wish: str | None = None) -> Node:
         """Return the tree with a name in place of each algebraic number."""
@@ -203,13 +206,19 @@ class Numbers(EmbeddedField):
             raise self._source.error(getattr(error, "cause", str(error)), named.offset) from None
         self.define(named.name, self.values[root[2]])
 
-    def read(self, found: Definitions, given: Sequence[Statement]) -> list[Statement]:
-        """Return the statements without algebraic numbers."""
-        self._near, self._taken = found.near, {name for name, _ in given if name}
+    def define_roots(self, found: Definitions) -> None:
+        """Give values to the names that the text defines outside its expressions. The caller's values come first."""
         for named in found.named:
             if named.name not in self.values:
                 self._define_root(named)
-        if not _SUSPECT.search(found.text):
+
+    def read(self, found: Definitions, given: Sequence[Statement]) -> list[Statement]:
+        """Return the statements without algebraic numbers."""
+        self._near, self._taken = found.near, {name for name, _ in given if name}
+        text = self._source.text
+        if not all(text.startswith("Root", offset) for offset in found.near):
+            raise self._source.error("an approximation of a root cannot stand in LaTeX", 0)
+        if not _SUSPECT.search(text):
             return list(given)
         result, own, seen = [], set(self.values), set()
         for name, tree in (pair for statement in given for pair in _without_alias(statement)):

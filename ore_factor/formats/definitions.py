@@ -24,9 +24,12 @@ UNIT = "ⅈ"
 
 _REAL = r"(?:[0-9]+\.?[0-9]*|\.[0-9]+)\??(?:[eE][-+]?[0-9]{1,5})?"
 _TERM = re.compile(rf"([-+]?)(?:({_REAL})(\*?[Iij])?|([Ii]))")
-_SUSPECT = re.compile(r"root|Root|Field|%i|ImaginaryI")
+_SUSPECT = re.compile(r"root|Root|Field|%i|ImaginaryI|quad")
 _WHERE = re.compile(
     r"(?:,[ ]*|\b)where\s+(\w+)\s*(?:[=≈]([^\n=]{1,400}?))?\s+is\s+(?:a|the)\s+root\s+of\s+([^\n;#]*[^\n;#. ])\.?"
+)
+_WHERE_IN_LATEX = re.compile(
+    r",\s*\\quad\s+(([a-z][0-9]*)\^[-+\w^{} ]*)=\s*0(?:,\s*\\quad\s+\2\s*\\approx([-+0-9. i]*[0-9i]))?"
 )
 _FIELD = re.compile(r"(?<!\w)(\w+)(?:\.<(\w+)>)?[ ]*=[ ]*(Number|Quadratic|Cyclotomic)Field(?=\()")
 _CALL = re.compile(r"\b(?:RootOf(?=\()|Root(?=\[))")
@@ -45,7 +48,7 @@ class Named:
 
 def approximation(text: str) -> Any:
     """Read ``1.41?``, ``0.5 - 0.86*I``, ``RR(1.4)`` or ``CC(0.5, -0.86)``. Return ``None`` for anything else."""
-    numbers, text = ComplexField(400), re.sub(r"[\s'\"]", "", text)
+    numbers, text = ComplexField(400), re.sub(r"[\s'\"]|`[0-9.]*", "", text)
     if call := re.fullmatch(r"(?:RR|CC|RDF|CDF|complex|Complex|(?:Real|Complex)Field\([0-9]+\))?\(([^()]*)\)", text):
         parts = [approximation(part) for part in call[1].split(",")]
         return None if len(parts) > 2 or any(p is None for p in parts) else numbers(*parts[:1]) + _turned(parts[1:])
@@ -75,6 +78,10 @@ class Definitions:
             if (near is not None or not match[2]) and self._is_code(match.start()):
                 self.named.append(Named(match[1], re.sub(r"\s*=\s*0$", "", match[3]), near, match.start(1)))
                 self._blank(*match.span())
+        for match in _WHERE_IN_LATEX.finditer(text):
+            polynomial = match[1].replace("{", "(").replace("}", ")")
+            self.named.append(Named(match[2], polynomial, approximation(match[3] or ""), match.start(1)))
+            self._blank(*match.span())
         for match in _FIELD.finditer(text):
             if self._is_code(match.start()):
                 self._field(match)
@@ -110,11 +117,13 @@ class Definitions:
 
     def _root(self, match: re.Match[str]) -> None:
         spans = self._arguments(match.end())
-        if spans and match[0] == "Root":  # a pure function
-            start, end = spans[0]
-            if "&" in (body := self.text[start:end]):
-                self._edits[start] = body.replace("#1", "_ ").replace("#", "_").replace("&", " ")
-        elif len(spans) > 1:
+        if match[0] == "Root" and len(spans) == 1 and self.text.startswith("{", match.end() + 1):
+            spans = self._arguments(match.end() + 1)  # Root[{f, 1.26}]
+        elif match[0] == "Root":
+            spans = spans[:1]
+        if spans and "&" in (body := self.text[slice(*spans[0])]):  # a pure function
+            self._edits[spans[0][0]] = body.replace("#1", "_ ").replace("#", "_").replace("&", " ")
+        if len(spans) > 1:
             start, end = spans[-1]
             corners = [approximation(corner) for corner in self.text[start:end].split("..")]
             if all(corner is not None for corner in corners):

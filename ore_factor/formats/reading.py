@@ -80,7 +80,8 @@ class Document:
         with self.guard():
             for name, value in texts.items():
                 self._numbers.give(name, value)
-            self.statements = statements(self.source, given)
+            self._numbers.define_roots(definitions)
+            self.statements = statements(self.source, [name for name in self.values if " " not in name])
             self.statements = self._numbers.read(definitions, self.statements)
         if not self.statements:
             raise self.source.error("the text has no expression", 0)

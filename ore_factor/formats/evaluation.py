@@ -136,6 +136,8 @@ class Evaluator:
         """Undo calls such as ``x(x + 1)`` that are products, so that ``x(x + 1)^2`` and ``1/x(x + 1)`` are seen."""
         flat = []
         for operation, node in factors:
+            if node[0] == "list" and len(node[2]) == 1:  # [D + 1][y]
+                node = ("group", node[1], node[2][0])
             call = node[2] if node[0] == "^" else node
             if not self._is_product(call):
                 flat.append((operation, node))

@@ -82,7 +82,7 @@ class _Parser:
         factors = [("*", self._power())]
         while True:
             kind, text, offset = self._tokens[self._at]
-            if kind in ("name", "number", "leibniz") or text == "(":
+            if kind in ("name", "number", "leibniz") or text in ("(", "[", "√", "∛"):
                 before = self._tokens[self._at - 1]
                 if kind == "number" and before[0] == "number":
                     raise self._fail("an operation between two numbers")
@@ -110,6 +110,8 @@ class _Parser:
             node: Node = ("group", offset, items[0]) if text == "(" and len(items) == 1 else ("list", offset, items)
         elif kind in ("number", "name"):
             node = (kind, offset, text)
+        elif text in ("√", "∛"):
+            node = ("call", offset, ("name", offset, "sqrt" if text == "√" else "cbrt"), [self._power(True)], "(")
         elif kind == "leibniz":
             node = self._leibniz(text, offset)
         else:

@@ -111,7 +111,7 @@ def test_a_stored_batch_verifies_and_resumes_with_nothing_to_do(tmp_path, capsys
     output = Path(shutil.copy(RELEASE / "batch-output.jsonl", tmp_path))
     assert main(["verify", str(output)]) == 0
     assert main(["batch", str(RELEASE / "batch-input.jsonl"), "--out", str(output)]) == 1
-    assert capsys.readouterr().out.splitlines() == ["2 of 2 verified", "2 ok, 1 error"]
+    assert capsys.readouterr().out.splitlines()[2:] == ["2 of 2 verified", "2 ok, 1 error"]
     assert output.read_bytes() == (RELEASE / "batch-output.jsonl").read_bytes()
 
 

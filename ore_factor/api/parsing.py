@@ -7,6 +7,7 @@ from ore_factor.api.protocols import Values
 from ore_factor.api.systems import DifferentialSystem
 from ore_factor.api.texts import matrix_of_system, renamed
 from ore_factor.formats import reading
+from ore_factor.formats.choosing import chosen
 from ore_factor.runtime.calls import stoppable
 
 
@@ -18,6 +19,7 @@ def parse(
     products: str | None = None,
     variable: str | None = None,
     encoding: str | None = None,
+    name: str | None = None,
 ) -> DifferentialOperator:
     r"""
     Read an operator or a linear differential equation. The text is never run as code.
@@ -36,6 +38,8 @@ def parse(
 
     - ``encoding`` -- that of the bytes, if it is not UTF-8 or UTF-16
 
+    - ``name`` -- which one to read, if the text defines several
+
     A text that is not read raises :class:`~ore_factor.ParseError`, with the line, the column and the cause.
     Where the role of a name is a guess, there is a warning.
 
@@ -52,17 +56,23 @@ def parse(
         Dx^2 + (x - I)*Dx - I*x + 1
     """
     document = reading.Document(text, values, encoding)
-    name, coefficients = reading.read_operator(document, None if variable is None else str(variable), products)
-    ring = DifferentialOperators(document.field, name)[0]
+    with chosen(document, name):
+        letter, coefficients = reading.read_operator(document, None if variable is None else str(variable), products)
+    ring = DifferentialOperators(document.field, letter)[0]
     return ring([renamed(c, ring.base_ring()) for c in coefficients])
 
 
 @stoppable
 def parse_system(
-    text: object, *, values: Values | None = None, variable: str | None = None, encoding: str | None = None
+    text: object,
+    *,
+    values: Values | None = None,
+    variable: str | None = None,
+    encoding: str | None = None,
+    name: str | None = None,
 ) -> DifferentialSystem:
     r"""
-    Read the matrix `A` of a system `Y' = AY`, as Mathematica, Maple or Sage write it.
+    Read the matrix `A` of a system `Y' = AY`, as Mathematica, Maple, Sage or Fuchsia write it, or its equations.
 
     The arguments are those of :func:`parse`.
 
@@ -73,4 +83,4 @@ def parse_system(
         [  0   1]
         [2/x   0]
     """
-    return DifferentialSystem(matrix_of_system(text, values, variable, encoding))
+    return DifferentialSystem(matrix_of_system(text, values, variable, encoding, name))

@@ -132,7 +132,7 @@ class Factorization(SageObject):
             ...
             ValueError: the result has format version 9; this ore_factor reads version 1
         """
-        return Factorization(*storage.from_data(json.loads(text)))
+        return Factorization(*storage.from_text(text))
 
     @stoppable
     def check(self, timeout: float | None = None) -> None:

@@ -14,9 +14,11 @@ from ore_factor.api.constants import Constants, complex_roots
 from ore_factor.api.hosts import host_of
 from ore_factor.api.operators import DifferentialOperators
 from ore_factor.api.protocols import CallerField, CallerOperator
-from ore_factor.constants.fields import element_data, element_from_data, field_data, field_from_data, field_of
+from ore_factor.certificates.reader import Entry
+from ore_factor.constants.fields import element_data, field_data, field_of
 from ore_factor.constants.number_fields import RATIONALS
-from ore_factor.generic.protocols import Element, Polynomial, Rational
+from ore_factor.formats.decoding import load_json
+from ore_factor.generic.protocols import Element, Parent, Polynomial, Rational, RationalFunction
 
 FORMAT, VERSION = "ore_factor", 1
 
@@ -66,44 +68,76 @@ def to_data(
     }
 
 
-def _field(data: dict[str, Any], variable: str) -> CallerField:
-    plain = field_from_data(data["polynomial"])
+def _root(entry: Entry, modulus: Polynomial) -> Element:
+    """Return the root that a stored point is close to: much closer than to any other, or as close as 50 bits tell."""
+    parts = [Entry([part.text()], part.path).element(RATIONALS) for part in entry.items()]
+    if len(parts) != 2:
+        raise entry.refusal("must have a real and an imaginary part")
+    bits = 64 + 2 * max(RATIONALS.height(q) for q in parts)
+    field, roots = ComplexField(bits), complex_roots(modulus)
+    root, point = _nearest(roots, parts), field(*parts)
+    first, second = sorted(abs(field(other) - point) for other in roots)[:2]
+    is_tie = (second - first) * 2 ** (bits - 8) <= abs(point)
+    if is_tie or (3 * first > second and first * 2**50 > abs(point)):
+        raise entry.refusal("picks no root of the field's polynomial")
+    return AA(root) if QQbar(root).imag() == 0 else root
+
+
+def _field(entry: Entry, variable: str) -> CallerField:
+    plain, embedding = entry["polynomial"].field(), entry["embedding"]
     if plain.degree == 1:
+        if embedding.value is not None:
+            raise embedding.refusal("must be null for the rationals")
         return QQ
-    root = None
-    if data["embedding"] is not None:
-        root = _nearest(complex_roots(plain.modulus), [QQ(q) for q in data["embedding"]])
-        root = AA(root) if QQbar(root).imag() == 0 else root
+    root = None if embedding.value is None else _root(embedding, plain.modulus)
     return NumberField(plain.modulus, "a1" if variable == "a" else "a", embedding=root, check=False)
 
 
-def from_data(data: Any) -> tuple[CallerOperator, list[CallerOperator], list[dict[str, Any]], bool]:
-    """Undo :func:`to_data`. Bad data raise ``ValueError``."""
+def _coefficient(entry: Entry, polynomials: Parent) -> RationalFunction:
+    field = field_of(polynomials.base_ring())
+    numerator, denominator = (
+        polynomials([Entry(c.text().split(), c.path).element(field) for c in entry[key].items()])
+        for key in ("numerator", "denominator")
+    )
+    if not denominator:
+        raise entry["denominator"].refusal("is zero")
+    return numerator / denominator
+
+
+def _operators(stored: Entry) -> list[CallerOperator]:
+    """Return the operator and its factors."""
+    variable = stored["variable"].text()
+    if not variable.isidentifier():
+        raise stored["variable"].refusal("must be a name")
+    if not stored["factors"].items():
+        raise stored["factors"].refusal("is empty")
+    ring, operators = DifferentialOperators(_field(stored["field"], variable), variable)[0], []
+    for entry in (stored["operator"], *stored["factors"].items()):
+        coefficients = [_coefficient(c, ring.base_ring().ring()) for c in entry.items()]
+        if not any(coefficients):
+            raise entry.refusal("is zero")
+        operators.append(ring(coefficients))
+    return operators
+
+
+def from_text(text: str | bytes) -> tuple[CallerOperator, list[CallerOperator], list[dict[str, Any]], bool]:
+    """Undo :func:`to_data`, from its JSON. Whatever does not fit raises ``ValueError``."""
+    data = load_json(text)
     if not isinstance(data, dict) or data.get("format") != FORMAT:
         raise ValueError("this is not a result stored by ore_factor")
-    if data.get("version") != VERSION:
+    if type(data.get("version")) is not int or data["version"] != VERSION:
         raise ValueError(
             f"the result has format version {data.get('version')!r}; this ore_factor reads version {VERSION}"
         )
     try:
-        ring = DifferentialOperators(_field(data["field"], data["variable"]), data["variable"])[0]
-        field, polynomials = ring.constants(), ring.base_ring().ring()
-
-        def read(entries: Sequence[dict[str, list[str]]]) -> CallerOperator:
-            parts = [
-                [
-                    polynomials([element_from_data(field_of(field), c.split()) for c in entry[key]])
-                    for key in ("numerator", "denominator")
-                ]
-                for entry in entries
-            ]
-            return ring([n / d for n, d in parts])
-
-        operator, factors = read(data["operator"]), [read(factor) for factor in data["factors"]]
-        if not isinstance(data["absolute"], bool) or not isinstance(data["certificates"], list) or not factors:
-            raise TypeError("a flag or a list is missing")
-    except (LookupError, TypeError, ValueError, AttributeError, ZeroDivisionError) as error:
-        raise ValueError(f"the stored result is damaged: {error!r}") from None
+        stored = Entry(data)
+        operator, *factors = _operators(stored)
+        stored["absolute"].flag()
+        for certificate in stored["certificates"].items():
+            if not isinstance(certificate.value, dict):
+                raise certificate.refusal("must be a dictionary")
+    except ValueError as error:
+        raise ValueError(f"the stored result is damaged: {error}") from None
     pairs = [(c.numerator().list(), c.denominator().list()) for c in operator.list()]
     if all(c in QQ for pair in pairs for values in pair for c in values):
         rational = DifferentialOperators(QQ, data["variable"])[0]

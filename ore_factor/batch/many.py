@@ -4,6 +4,7 @@ from __future__ import annotations
 
 import pickle
 from collections.abc import Iterable
+from contextlib import closing
 from typing import Any
 
 from ore_factor.api.protocols import CallerOperator
@@ -71,7 +72,8 @@ def factor_many(
 
     - ``processes`` -- how many run at once (default: the number of cores, up to 8)
 
-    - ``scheduler`` -- the address of a Dask scheduler whose workers have ore_factor, in place of local processes
+    - ``scheduler`` -- the address of a Dask scheduler whose workers have ore_factor, in place of local processes.
+      If it is lost on the way, the operators that are left get a ``ConnectionError``.
 
     - other options -- those of :func:`factor`
 
@@ -96,6 +98,12 @@ def factor_many(
         except Exception as error:
             outcomes[index] = TypeError(f"expected an operator or a text, but this cannot be pickled: {error}")
     indices = list(jobs)
-    for k, record in run_jobs(list(jobs.values()), process_count(processes), scheduler):
-        outcomes[indices[k]] = _outcome(record, given[indices[k]])
+    with closing(run_jobs(list(jobs.values()), process_count(processes), scheduler)) as results:
+        try:
+            for k, record in results:
+                outcomes[indices[k]] = _outcome(record, given[indices[k]])
+        except ConnectionError as error:
+            if not jobs.keys() & outcomes.keys():
+                raise
+            outcomes = {**dict.fromkeys(indices, error), **outcomes}
     return [outcomes[index] for index in range(len(given))]

@@ -13,6 +13,7 @@ class Reading(TypedDict, total=False):
     values: dict[str, object]
     products: str | None
     variable: str | None
+    name: str
 
 
 class JobOptions(TypedDict):

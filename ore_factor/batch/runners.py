@@ -1,19 +1,31 @@
-"""Running jobs on local processes, or on the workers of a Dask scheduler."""
+"""Running jobs, each in a process that can be ended."""
 
 from __future__ import annotations
 
 import os
 import pickle
+import select
+import signal
 import subprocess
 import sys
 import threading
-from collections.abc import Iterator, Sequence
+from collections.abc import Callable, Generator, Sequence
 from concurrent.futures import ThreadPoolExecutor, as_completed
 from contextlib import suppress
 from pathlib import Path
 from queue import Empty, SimpleQueue
 
 from ore_factor.batch.records import Job, Record
+
+_POLL_SECONDS = 0.1
+
+
+def _stop(server: subprocess.Popen[bytes]) -> int:
+    """Kill a server with all that it has started, and return its exit status."""
+    if server.returncode is None:
+        with suppress(OSError):
+            os.killpg(server.pid, signal.SIGKILL)
+    return server.wait()
 
 
 class Servers:
@@ -41,18 +53,19 @@ class Servers:
             )
             return self._all[-1]
 
-    def run(self, job: Job) -> Record:
-        """Return the record of one job."""
+    def run(self, job: Job, is_wanted: Callable[[], bool] = lambda: True) -> Record:
+        """Return the record of one job. Its process is killed as soon as it is no longer wanted."""
         server = self._take()
         assert server.stdin and server.stdout
         try:
             pickle.dump(job, server.stdin)
             server.stdin.flush()
+            while not select.select([server.stdout], [], [], _POLL_SECONDS)[0]:
+                if not is_wanted():
+                    raise InterruptedError
             record = pickle.load(server.stdout)
         except (EOFError, OSError, ValueError, pickle.UnpicklingError):
-            with suppress(OSError):
-                os.killpg(server.pid, 9)
-            return {"status": "crash", "message": f"the worker ended with status {server.wait()}"}
+            return {"status": "crash", "message": f"the worker ended with status {_stop(server)}"}
         self._idle.put(server)
         return record
 
@@ -60,40 +73,21 @@ class Servers:
         """Stop them all, with any job that they run."""
         with self._lock:
             self._closed = True
+        for server in self._all:
+            _stop(server)
         for pipe in filter(None, (server.stdin for server in self._all)):
             with suppress(OSError):
                 pipe.close()
-        for server in self._all:
-            server.wait()
 
 
-_on_this_worker = Servers()
-
-
-def _on_dask_worker(job: Job) -> Record:
-    return _on_this_worker.run(job)
-
-
-def _on_dask(jobs: Sequence[Job], address: str) -> Iterator[tuple[int, Record]]:
-    try:
-        import distributed
-    except ImportError:
-        raise ImportError("a scheduler needs Dask: install the extra ore_factor[dask]") from None
-    with distributed.Client(address, timeout=20, set_as_default=False) as client:
-        futures = {client.submit(_on_dask_worker, job, pure=False): index for index, job in enumerate(jobs)}
-        for future in distributed.as_completed(list(futures), loop=client.loop):
-            try:
-                record = future.result()
-            except distributed.KilledWorker as error:
-                record = {"status": "crash", "message": str(error)}
-            yield futures.pop(future), record
-            future.release()
-
-
-def run_jobs(jobs: Sequence[Job], processes: int, scheduler: str | None) -> Iterator[tuple[int, Record]]:
-    """Yield the index and the record of each job, as they end."""
-    if scheduler is not None:
-        yield from _on_dask(jobs, scheduler)
+def run_jobs(jobs: Sequence[Job], processes: int, scheduler: str | None) -> Generator[tuple[int, Record], None, None]:
+    """Yield the index and the record of each job, as they end. Closing the generator stops the others."""
+    if scheduler is not None and jobs:
+        try:
+            from ore_factor.batch.cluster import run_on_dask
+        except ImportError:
+            raise ImportError("a scheduler needs Dask: install the extra ore_factor[dask]") from None
+        yield from run_on_dask(jobs, scheduler)
         return
     servers, pool = Servers(), ThreadPoolExecutor(processes)
     try:

@@ -17,9 +17,8 @@ from ore_factor.api.texts import polynomial_of_curve
 from ore_factor.api.written import written
 from ore_factor.command.arguments import factoring_options
 from ore_factor.command.printing import plain_warnings, show_curve, show_operator, show_system, where
-from ore_factor.formats.reading import Document
 from ore_factor.formats.source import MOST_CHARACTERS
-from ore_factor.formats.systems import is_matrix
+from ore_factor.formats.systems import is_system, system_document
 from ore_factor.generic.protocols import Matrix
 from ore_factor.runtime.deadlines import within
 
@@ -37,7 +36,7 @@ def _input(options: Namespace) -> str | bytes:
 
 
 def _reading(options: Namespace) -> dict[str, Any]:
-    names = (name for name in ("products", "variable", "encoding") if name in options)
+    names = (name for name in ("products", "variable", "encoding", "name") if name in options)
     return {"values": dict(options.set), **{name: getattr(options, name) for name in names}}
 
 
@@ -100,7 +99,7 @@ def lie_algebra(options: Namespace) -> int:
     """Print the Lie algebra of an operator or a system."""
     text, reading = _input(options), _reading(options)
     with within(options.timeout, "reading"), plain_warnings():
-        if is_matrix(Document(text, reading["values"], reading["encoding"])):
+        if is_system(system_document(text, reading["values"], reading["encoding"], reading["name"])):
             given = parse_system(text, **{k: v for k, v in reading.items() if k != "products"})
             show_system(given)
         else:

@@ -35,6 +35,8 @@ def _reading(parser: argparse.ArgumentParser, command: str) -> None:
     group.add_argument("--encoding", help="of a file that is neither UTF-8 nor UTF-16")
     if command != "genus":
         group.add_argument("--variable", help="its name, if the text does not show it")
+    if command not in ("genus", "batch"):
+        group.add_argument("--name", help="which one to read, if the text defines several")
     if command not in ("genus", "system"):
         group.add_argument("--products", choices=("commutative", "composition"), help="how to read D^2*t^2")
 

@@ -16,8 +16,8 @@ from collections.abc import Iterable, Sequence
 from itertools import accumulate
 
 from ore_factor.errors import ParseError
-from ore_factor.formats.decoding import decode
 from ore_factor.formats.spelling import GREEK
+from ore_factor.formats.decoding import decode, plain_typography
 
 MOST_CHARACTERS = 50_000_000
 DEEPEST = 300
@@ -66,7 +66,7 @@ class Source:
     def __init__(self, data: str | bytes, encoding: str | None = None) -> None:
         if len(data) > MOST_CHARACTERS:
             raise ParseError(f"the text is longer than the limit of {MOST_CHARACTERS} characters", 1, 1)
-        text = data if isinstance(data, str) else decode(data, encoding)
+        text = plain_typography(data if isinstance(data, str) else decode(data, encoding))
         self._original = re.sub(r"\r+\n?", "\n", text).translate(_PLAIN)
         self._cuts: list[int] = []  # where a continuation was, in the joined text
         self._removed = [0]

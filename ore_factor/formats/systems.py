@@ -1,20 +1,51 @@
-"""Systems from text."""
+"""Systems from text: a matrix, a MatrixMarket file, or equations."""
 
 from __future__ import annotations
 
+from collections.abc import Mapping
 from typing import Any
 
+from sage.matrix.constructor import matrix
+
+from ore_factor.formats.choosing import choose
+from ore_factor.formats.decoding import text_of
+from ore_factor.formats.equations import PACKED, equations_in, packed, separated
 from ore_factor.formats.evaluation import Evaluator
+from ore_factor.formats.matrix_market import is_matrix_market, matrix_market
 from ore_factor.formats.reading import Document, plain_name
 from ore_factor.formats.roles import Roles, choose_variable, free_names, name_of
-from ore_factor.formats.syntax import Node
+from ore_factor.formats.syntax import Node, walk
+from ore_factor.formats.values import Refusal
 
 
-def is_matrix(document: Document) -> bool:
+def system_document(
+    given: object, values: Mapping[Any, object] | None, encoding: str | None, name: object = None
+) -> Document:
+    """Return the statements of a text that may be a system, or those that ``name`` needs."""
+    text = text_of(given, encoding)
+    if isinstance(text, str) and is_matrix_market(text):
+        document = matrix_market(text, values)
+    else:
+        document = Document(separated(text) if isinstance(text, str) else text, values, None)
+    if name is not None:
+        choose(document, str(name))
+    return document
+
+
+def is_system(document: Document) -> bool:
+    """Whether the text is a matrix, or several equations in several unknowns."""
+    if _is_matrix(document):
+        return True
+    with document.guard():
+        unknowns, equations, _ = equations_in(document)
+    return len(unknowns) > 1 and len(equations) > 1
+
+
+def _is_matrix(document: Document) -> bool:
     """Whether the last expression is written as a matrix."""
     tree = document.trees[-1]
     if tree[0] == "list":
-        return any(row[0] == "list" for row in tree[2])
+        return any(row[0] == "list" for row in tree[2]) and not any(item[0] == "equation" for item in walk(tree))
     return tree[0] == "call" and name_of(tree[2]) in ("Matrix", "matrix")
 
 
@@ -27,7 +58,8 @@ def _rows(document: Document, tree: Node) -> list[list[Node]]:
                 raise document.source.error("the stated size is not that of the rows", tree[1])
     if tree[0] != "list" or not tree[2] or any(row[0] != "list" for row in tree[2]):
         raise document.source.error(
-            "expected a matrix as a list of rows: {{a, b}, {c, d}} or [[a, b], [c, d]]", tree[1]
+            "expected a matrix as a list of rows, {{a, b}, {c, d}} or [[a, b], [c, d]], or equations: u' = v, v' = u",
+            tree[1],
         )
     for row in (row for row in tree[2] if len(row[2]) != len(tree[2])):
         raise document.source.error(
@@ -42,9 +74,47 @@ def assignments_only(document: Document, evaluate: Evaluator, roles: Roles) -> N
             raise document.source.error("there is more than one expression here: give one at a time", offset)
 
 
+def _solved(document: Document, variable: str | None) -> tuple[str, list[list[Any]]] | None:
+    """Read equations `E Y' + B Y = 0` as the matrix `-E^{-1} B`. Return ``None`` if there are no derivatives."""
+    unknowns, equations, others = equations_in(document)
+    if not (n := len(unknowns)):
+        return None
+    if len(equations) != n:
+        raise Refusal(
+            f"a system needs one equation for each unknown, but there are {len(equations)} for the derivatives of "
+            + ", ".join(unknowns[:10])
+        )
+    shown: dict[str, int] = {} if variable is None else {variable: 0}
+    trees = [packed(document, tree, unknowns, shown) for tree in equations]
+    if len(shown) > 1 or shown.keys() & unknowns:
+        raise Refusal(f"the unknowns must be functions of one other variable, not of {', '.join(shown)}")
+    document.statements = [*others, *((None, tree) for tree in trees)]
+    free = free_names(document.trees, {*document.bound, PACKED})
+    if shown or free:
+        name = next(iter(shown), None) or choose_variable(document.source, free, document.trees)
+    else:
+        name = next(name for name in ("x", "t", "s", f"{max(unknowns)}0") if name not in (*unknowns, *document.bound))
+    roles = Roles(name, PACKED)
+    evaluate = document.evaluator(roles, None)
+    for target, _, offset in document.assign(evaluate, roles, len(others)):
+        if target is None:
+            raise document.source.error("this is no equation of the system", offset)
+    rows = []
+    for tree in trees:
+        if not (value := evaluate(tree)).applied:
+            raise document.source.error("this equation has no unknown function", tree[1])
+        rows.append([*evaluate.arithmetic.coefficients(value), *[0] * (2 * n - 1 - value.order)])
+    both = matrix(evaluate.arithmetic.ring.fraction_field(), rows)
+    if both[:, n:].rank() < n:
+        raise Refusal("these equations cannot be solved for the derivatives")
+    return plain_name(name), [list(row) for row in both[:, n:].solve_right(-both[:, :n])]
+
+
 def read_matrix(document: Document, variable: str | None) -> tuple[str, list[list[Any]]]:
     """Return the name of the variable, and the rows of a square matrix of rational functions."""
     with document.guard():
+        if not _is_matrix(document) and (solved := _solved(document, variable)):
+            return solved
         rows = _rows(document, document.trees[-1])
         roles = Roles(
             variable or choose_variable(document.source, free_names(document.trees, document.bound), document.trees)

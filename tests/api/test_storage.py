@@ -63,3 +63,32 @@ def test_a_damaged_result_is_refused(key):
 def test_a_partial_result_pickles():
     error = pickle.loads(pickle.dumps(InconclusiveError("late", [Dx**2, Dx], [0])))
     assert (str(error), error.factors, error.unproved) == ("late", [Dx**2, Dx], [0])
+
+
+@pytest.mark.parametrize(
+    ("path", "value"),
+    [
+        (("operator", 0, "numerator"), ["1 2 3"]),
+        (("operator", 0, "denominator"), ["0 0"]),
+        (("operator", 0, "numerator"), ["1/0 0"]),
+        (("operator", 0, "numerator"), ""),
+        (("operator",), {}),
+        (("factors", 0), []),
+        (("version",), True),
+        (("variable",), ["x"]),
+        (("certificates", 0), 3),
+        *((("field", "embedding"), point) for point in (["0", "0"], ["99", "0"], ["1"], "10", [1.4, 0], ["1/0", "0"])),
+    ],
+)
+def test_what_does_not_fit_is_refused(path, value):
+    data = place = json.loads(VERSION_1.read_text().splitlines()[1])
+    for key in path[:-1]:
+        place = place[key]
+    place[path[-1]] = value
+    with pytest.raises(ValueError, match=str(path[0])):
+        Factorization.from_json(json.dumps(data))
+
+
+def test_a_key_twice_is_refused():
+    with pytest.raises(ValueError, match="'absolute' occurs twice"):
+        Factorization.from_json('{"absolute": false, ' + VERSION_1.read_text().splitlines()[0][1:])

@@ -1,6 +1,7 @@
 """Batches, with real processes that are really killed."""
 
 import json
+import signal
 import subprocess
 import sys
 import time
@@ -40,8 +41,8 @@ def lines(path):
     return path.read_bytes().count(b"\n") if path.exists() else 0
 
 
-def start(stack, *arguments):
-    process = subprocess.Popen([sys.executable, "-m", *map(str, arguments)], cwd=ROOT)
+def start(stack, *arguments, **options):
+    process = subprocess.Popen([sys.executable, "-m", *map(str, arguments)], cwd=ROOT, **options)
     stack.callback(process.wait)
     stack.callback(process.kill)
     return process
@@ -127,22 +128,44 @@ def test_memory_limit():
     assert isinstance(error, InconclusiveError) and "memory limit of 1 MB" in str(error)
 
 
-def test_on_dask_with_a_worker_killed(tmp_path):
+def cluster(stack, tmp_path, size):
+    """Start a scheduler and its workers on this machine."""
     pytest.importorskip("distributed")
+    info = tmp_path / "scheduler.json"
+    quiet = ("--host", "127.0.0.1", "--no-dashboard", "--dashboard-address", "127.0.0.1:0")
+    scheduler = start(stack, "distributed.cli.dask_scheduler", *quiet, "--port", 0, "--scheduler-file", info)
+    text = wait_for(lambda: info.exists() and info.read_text().strip().endswith("}") and info.read_text())
+    address = json.loads(text)["address"]
+    options = (address, *quiet, "--no-nanny", "--nthreads", 1)
+    return scheduler, address, [start(stack, "distributed.cli.dask_worker", *options) for _ in range(size)]
+
+
+def test_on_dask_with_ctrl_c_and_a_lost_scheduler(tmp_path, monkeypatch, capsys):
+    source, out = write(tmp_path / "in.jsonl", ["Dx^2"]), tmp_path / "out.jsonl"
+    with ExitStack() as stack:
+        scheduler, address, (worker,) = cluster(stack, tmp_path, 1)
+        arguments = ["batch", source, "--out", str(out), "--scheduler", address]
+        assert main(arguments) == 0
+        write(tmp_path / "in.jsonl", ["Dx^2", ENDLESS, ENDLESS])
+        for status in (130, 2):
+            batch = start(stack, "ore_factor", *arguments, stderr=subprocess.PIPE, text=True)
+            job = wait_for(lambda: busy_job(worker))
+            if status == 130:
+                batch.send_signal(signal.SIGINT)
+            else:
+                scheduler.kill()
+            errors = batch.communicate(timeout=100)[1]
+            assert batch.returncode == status and "Traceback" not in errors and ("was lost" in errors) == (status == 2)
+            wait_for(lambda job=job: not job.is_running() or job.status() == psutil.STATUS_ZOMBIE)
+    monkeypatch.setattr("ore_factor.batch.cluster.PATIENCE", 0.5)
+    assert main(arguments) == 2 and "cannot reach the scheduler" in capsys.readouterr().err
+    assert [record["status"] for record in records(out)] == ["ok"]
+
+
+def test_on_dask_with_a_worker_killed(tmp_path):
     source, out, local = write(tmp_path / "in.jsonl", products(30)), tmp_path / "out.jsonl", tmp_path / "local.jsonl"
     with ExitStack() as stack:
-        info, quiet = (
-            tmp_path / "scheduler.json",
-            ("--host", "127.0.0.1", "--no-dashboard", "--dashboard-address", "127.0.0.1:0"),
-        )
-        start(stack, "distributed.cli.dask_scheduler", *quiet, "--port", 0, "--scheduler-file", info)
-        address = json.loads(
-            wait_for(lambda: info.exists() and info.read_text().strip().endswith("}") and info.read_text())
-        )["address"]
-        workers = [
-            start(stack, "distributed.cli.dask_worker", address, *quiet, "--no-nanny", "--nthreads", 1)
-            for _ in range(2)
-        ]
+        _, address, workers = cluster(stack, tmp_path, 2)
         batch = start(stack, "ore_factor", "batch", source, "--out", out, "--scheduler", address)
         wait_for(lambda: lines(out) >= 2 and all(psutil.Process(worker.pid).children() for worker in workers))
         workers[0].kill()

@@ -281,7 +281,7 @@ def test_curves():
         [3],
     ]
     with pytest.raises(ParseError, match="two variables"):
-        AlgebraicCurve("x + y + z")
+        AlgebraicCurve("x + y + z^2")
 
 
 @pytest.mark.skipif(not SHARED.exists(), reason="the shared inputs are not there")

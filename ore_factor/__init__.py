@@ -73,8 +73,9 @@ def __getattr__(name: str) -> Any:
     home = _HOMES.get(name) or _CLASSES.get(name)
     if home is None:
         raise AttributeError(f"module 'ore_factor' has no attribute {name!r}")
-    importlib.import_module("ore_factor.runtime.load_sage")
-    value = globals()[name] = getattr(importlib.import_module(f"ore_factor.{home}"), name)
+    with importlib.import_module("ore_factor.runtime.threads").turn:  # two threads must not share these imports
+        importlib.import_module("ore_factor.runtime.load_sage")
+        value = globals()[name] = getattr(importlib.import_module(f"ore_factor.{home}"), name)
     if isinstance(value, FunctionType):  # where pickle finds it; a class would lose its source by this
         value.__module__ = __name__
     return value

@@ -64,8 +64,8 @@ class Constants:
         self.external = cast(CallerField, constant_field(ring))
         #: Whether the caller's field is infinite over the rationals, so that ours only holds the values.
         self.is_closed = self.external is QQbar or self.external is AA
+        self._values = distinct = list(dict.fromkeys(map(QQbar, values))) if self.is_closed else []
         if self.is_closed:
-            distinct = list(dict.fromkeys(map(QQbar, values)))
             small, images, back = number_field_elements_from_algebraics(distinct, minimal=True)
             self.field, inward, generator = _own_field(small)
             table = dict(zip(distinct, images))
@@ -73,6 +73,9 @@ class Constants:
             self.generator = self.external(back(generator))
         else:
             self.field, self._inward, self.generator = _own_field(self.external)
+
+    def __reduce__(self) -> tuple[object, ...]:
+        return Constants, (self.external, self._values)
 
     def __call__(self, c: Element) -> Element:
         """Convert a constant of the caller's."""

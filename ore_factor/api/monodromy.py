@@ -24,7 +24,10 @@ from ore_factor.monodromy.engine import Engine
 from ore_factor.monodromy.engines import engine_class
 from ore_factor.monodromy.loops import Point, SingularPoint
 from ore_factor.runtime.arguments import integer_option
+from ore_factor.runtime.calls import stoppable
+from ore_factor.runtime.deadlines import checkpoint
 from ore_factor.runtime.progress import logger, verbosity
+from ore_factor.runtime.threads import turn
 
 
 def _from_point(z: Point) -> Element:
@@ -67,19 +70,40 @@ class MonodromyMatrices(Sequence):
     @overload
     def __getitem__(self, index: slice) -> list[Matrix]: ...
     def __getitem__(self, index: int | slice) -> Matrix | list[Matrix]:
-        if isinstance(index, slice):
-            wanted = [point for point in self._engine.loops.points[index] if point not in self._matrices]
+        chosen = range(len(self))[index]
+        indices = chosen if isinstance(chosen, range) else [chosen]
+        if missing := [i for i in indices if i not in self._known()]:
+            self._learn(missing)
+        known = self._known()
+        matrices = [known[i] for i in indices]
+        return matrices if isinstance(index, slice) else matrices[0]
+
+    def _learn(self, indices: list[int]) -> None:
+        """Compute some matrices. If that moves to another process, take over its engine, with what it has found."""
+
+        @stoppable
+        def compute(coefficients: object) -> tuple[Engine, dict[int, Matrix]]:
+            engine, field = self._engine, ComplexBallField(self._precision)
+            wanted = [engine.loops.points[i] for i in indices]
+            checkpoint(sum(engine.cost(point, self._precision) for point in wanted) / 1e6)
             with self._reporting():
-                self._engine.prepare(wanted, self._precision)
-                return [self[i] for i in range(len(self))[index]]
-        point = self._engine.loops.points[index]
-        if point not in self._matrices:
-            with self._reporting():
-                field, balls = ComplexBallField(self._precision), self._engine.matrix(point, self._precision)
-            result = matrix(field, [[to_sage(z, field) for z in row] for row in balls.tolist()])
-            result.set_immutable()
-            self._matrices[point] = result
-        return self._matrices[point]
+                engine.prepare(wanted, self._precision)
+            for point in (point for point in wanted if point not in self._matrices):
+                with self._reporting():
+                    rows = engine.matrix(point, self._precision).tolist()
+                result = matrix(field, [[to_sage(z, field) for z in row] for row in rows])
+                result.set_immutable()
+                self._matrices[point] = result
+            return engine, {i: self._matrices[point] for i, point in zip(indices, wanted)}
+
+        engine, found = compute(self._engine.operator.coefficients)
+        with turn:
+            found.update(self._known())
+            vars(self).update(_engine=engine, _matrices={engine.loops.points[i]: m for i, m in found.items()})
+
+    def _known(self) -> dict[int, Matrix]:
+        with turn:
+            return {i: self._matrices[p] for i, p in enumerate(self._engine.loops.points) if p in self._matrices}
 
     def __iter__(self) -> Iterator[Matrix]:
         start = 0
@@ -97,6 +121,7 @@ class MonodromyMatrices(Sequence):
         return _from_point(self._engine.loops.base)
 
     @property
+    @stoppable
     def points(self) -> list[Element]:
         """The singular point of each matrix, as a rational or algebraic number."""
         return [self._exact(point) for point in self._engine.loops.points]
@@ -120,6 +145,7 @@ class MonodromyMatrices(Sequence):
         return [_from_point(z) for z in self._engine.loops.polygon(self._engine.loops.points[index])]
 
 
+@stoppable
 def monodromy_matrices(
     operator: CallerOperator,
     base: object = None,

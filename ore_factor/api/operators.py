@@ -14,6 +14,7 @@ from ore_factor.api.ring import OperatorElement, OperatorRing
 from ore_factor.constants.accepted import constant_field
 from ore_factor.generic.protocols import Parent, Polynomial
 from ore_factor.released_paths import PublicName
+from ore_factor.runtime.threads import share_pari, turn
 
 
 class DifferentialOperator(OperatorElement):
@@ -82,5 +83,7 @@ def DifferentialOperators(
     """
     if base is QQbar or base is AA:
         raise NotImplementedError(f"Sage has no derivations over the {base}: use an embedded number field")
-    ring = DifferentialOperatorRing(constant_field(base), str(var), f"D{var}")
-    return ring, ring.base_ring().ring().gen(), ring.gen()
+    with turn:  # two threads must not build Sage's categories at once
+        share_pari()
+        ring = DifferentialOperatorRing(constant_field(base), str(var), f"D{var}")
+        return ring, ring.base_ring().ring().gen(), ring.gen()

@@ -23,6 +23,7 @@ from ore_factor.generic.polynomials import total
 from ore_factor.generic.protocols import Element, Parent, Polynomial
 from ore_factor.operators.normal_form import Operator
 from ore_factor.runtime.calls import stoppable
+from ore_factor.runtime.threads import share_pari
 
 
 def _is_exact(value: object) -> bool:
@@ -84,6 +85,7 @@ class OperatorElement(OrePolynomial_generic_dense):
         return apply(self.list(), self.base_ring(), f)
 
     def _mul_(self, other: OperatorElement) -> OperatorElement:
+        share_pari()
         # Sage's product swallows an interrupt, and goes on with wrong coefficients.
         return self.parent()(arithmetic.multiply(self.list(), other.list()))
 
@@ -127,6 +129,7 @@ class OperatorElement(OrePolynomial_generic_dense):
             result = numerators if result is None else function(result, numerators)
         return ring(result).monic() if result else ring.zero()
 
+    @stoppable
     def monic(self) -> OperatorElement:
         r"""
         Divide on the left by the leading coefficient.
@@ -142,6 +145,7 @@ class OperatorElement(OrePolynomial_generic_dense):
             raise ValueError("the zero operator has no monic multiple")
         return self.parent()([c / self.leading_coefficient() for c in self.list()])
 
+    @stoppable
     def adjoint(self) -> OperatorElement:
         r"""
         Return the image by the anti-automorphism that sends `\partial` to `-\partial`.
@@ -304,6 +308,7 @@ class OperatorRing(OrePolynomialRing):
         return f"Differential operators in {self._arguments[2]} over {self.base_ring()}"
 
     def _element_constructor_(self, a: object = None, *args: object, **kwds: object) -> OperatorElement:
+        share_pari()
         if isinstance(a, (OrePolynomial, tuple)):
             a = list(a) if isinstance(a, tuple) else a.list()
         for c in a if isinstance(a, list) else [a]:

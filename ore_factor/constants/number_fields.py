@@ -63,6 +63,9 @@ class NumberField(Field):
         self._integer_modulus = integer_polynomial(modulus)
         self._at_large_primes: dict[int, list[RootReduction]] = {}
 
+    def __reduce__(self) -> tuple[object, ...]:
+        return number_field, (self.parent,)
+
     def coordinates(self, c: Element) -> list[Element]:
         return list(rational_coordinates(self.parent(c)))
 

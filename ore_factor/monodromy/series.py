@@ -155,6 +155,7 @@ class SeriesSum:
         The lists run over `i < r`. Rounding may hide a power of the logarithm, so all that can occur are there.
         """
         terms, largest, last, solutions = self._result()
+        del self._result  # it holds the workers, which do not pickle
         order, shift = self.order, -self._scale
         with working_precision(BOUND_BITS):
             rounding, truncation, perturbation = self._sensitivities(terms)

@@ -55,8 +55,6 @@ _STAY_WITH_THREADS = 0.3
 _GRACE = 0.25
 _POLL = 0.05
 
-share_pari()  # the thread that has loaded Sage may end before the next one calls
-
 
 class _Moved(BaseException):
     """Unwinds the caller's process."""

@@ -18,6 +18,9 @@ from ore_factor.runtime.progress import logger
 
 _PR_SET_PDEATHSIG = 1
 
+# Our other threads wait for their turn, so they hold no lock that the fork needs.
+warnings.filterwarnings("ignore", "This process .* is multi-threaded", DeprecationWarning, __name__)
+
 
 def _die_with(parent: int) -> None:
     def watch() -> None:
@@ -45,9 +48,7 @@ class Child(logging.Handler):
         parent, mask = os.getpid(), signal.pthread_sigmask(signal.SIG_BLOCK, ())
         try:
             signal.pthread_sigmask(signal.SIG_BLOCK, (signal.SIGINT, signal.SIGALRM))
-            with warnings.catch_warnings():
-                warnings.simplefilter("ignore", DeprecationWarning)  # of other threads: they wait for their turn
-                self.pid = os.fork()
+            self.pid = os.fork()
             (self._writer if self.pid else self._reader).close()
             if not self.pid:
                 self._detach(parent)
@@ -86,7 +87,7 @@ class Child(logging.Handler):
         if kind == "log":
             logger.log(content[0], "%s", content[1])
         elif kind == "warning":
-            warnings.showwarning(*content)
+            warnings.warn_explicit(*content)
         else:
             return kind, content
         return None

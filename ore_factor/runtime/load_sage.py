@@ -6,15 +6,19 @@ import importlib.util
 import os
 import sys
 
+from ore_factor.runtime.threads import load_cysignals, share_pari
+
 
 def _start() -> None:
     if "sage.all" in sys.modules:
+        load_cysignals()
         return
     if importlib.util.find_spec("sage") is None:
         raise ImportError(
             "ore_factor needs SageMath: run it with Sage's Python, or install the extra that brings the "
             "passagemath wheels, ore_factor[passagemath]"
         )
+    load_cysignals()
     modular = importlib.util.find_spec("passagemath_flint") is not None
     importlib.import_module("passagemath_flint" if modular else "sage.all")
 
@@ -36,4 +40,5 @@ def _import_flint() -> None:
 
 
 _start()
+share_pari()  # the thread that has loaded Sage may end before the next one calls
 _import_flint()

@@ -9,12 +9,16 @@ from collections.abc import Iterator
 from contextlib import contextmanager
 from contextvars import ContextVar
 
+from ore_factor.runtime.threads import turn
+
 #: Work that ends sooner shows nothing.
 DELAY = 2.0
 _REFRESH = 0.25
 
 logger = logging.getLogger("ore_factor")
 _reporting: ContextVar[bool] = ContextVar("reporting", default=False)
+#: Our handlers in all threads, each with the settings that the caller had given to the logger.
+_handlers: dict[logging.Handler, tuple[int, bool]] = {}
 
 
 def _in_notebook() -> bool:
@@ -70,16 +74,22 @@ def verbosity(verbose: bool) -> Iterator[None]:
         return
     handler = logging.StreamHandler(sys.stderr) if verbose else ProgressLine()
     handler.setFormatter(logging.Formatter("ore_factor: %(message)s"))
-    level, propagate, token = logger.level, logger.propagate, _reporting.set(True)
-    logger.addHandler(handler)
-    if not logger.isEnabledFor(logging.INFO):  # the caller's own handlers did not ask for these messages
-        logger.setLevel(logging.INFO)
-        logger.propagate = False
+    thread, token = threading.get_ident(), _reporting.set(True)
+    handler.addFilter(lambda record: record.thread == thread)
+    with turn:
+        _handlers[handler] = next(iter(_handlers.values()), (logger.level, logger.propagate))
+        logger.addHandler(handler)
+        if not logger.isEnabledFor(logging.INFO):  # the caller's own handlers did not ask for these messages
+            logger.setLevel(logging.INFO)
+            logger.propagate = False
     try:
         yield
     finally:
-        logger.removeHandler(handler)
+        with turn:
+            logger.removeHandler(handler)
+            level, propagate = _handlers.pop(handler)
+            if not _handlers:
+                logger.setLevel(level)
+                logger.propagate = propagate
         handler.close()
-        logger.setLevel(level)
-        logger.propagate = propagate
         _reporting.reset(token)

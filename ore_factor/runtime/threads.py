@@ -9,8 +9,10 @@ one that is set up, as in a PARI built without threads. cypari2 holds the GIL, s
 from __future__ import annotations
 
 import ctypes
+import importlib
 import os
 import platform
+import signal
 import sys
 import threading
 from functools import cache
@@ -35,6 +37,24 @@ def in_main_thread() -> bool:
     return threading.current_thread() is threading.main_thread()
 
 
+def load_cysignals() -> None:
+    """Import cysignals, which Sage needs, outside the main thread. Ctrl-C keeps the handler that it has."""
+    if in_main_thread() or "cysignals.pysignals" in sys.modules:
+        return
+
+    def pretend(number: int, handler: object) -> object:
+        return signal.getsignal(number)
+
+    libc, action, install = ctypes.CDLL(None), ctypes.create_string_buffer(512), signal.signal
+    libc.sigaction(signal.SIGINT, None, action)
+    signal.signal = lambda number, handler: (install if in_main_thread() else pretend)(number, handler)  # type: ignore[assignment]
+    try:
+        importlib.import_module("cysignals.pysignals")
+    finally:
+        signal.signal = install
+        libc.sigaction(signal.SIGINT, action, None)
+
+
 def _word(address: int) -> ctypes.c_size_t:
     return ctypes.c_size_t.from_address(address)
 
@@ -43,6 +63,7 @@ def _stack_variable() -> ctypes.c_size_t:
     """Return this thread's pointer to PARI's stack."""
     from cypari2 import pari_instance
 
+    importlib.import_module("sage.libs.pari")
     return ctypes.c_size_t.in_dll(ctypes.CDLL(pari_instance.__file__), "pari_mainstack")
 
 

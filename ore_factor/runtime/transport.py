@@ -2,17 +2,19 @@
 
 from __future__ import annotations
 
+import copyreg
 import gc
 import io
 import pickle
-from collections.abc import Iterable
+from collections.abc import Iterable, Sequence
 from types import FunctionType, ModuleType
 from typing import Any
 
-from flint import acb, acb_mat, acb_poly, arb, arf, fmpz
+from flint import acb, acb_mat, acb_poly, arb, arf, fmpq_poly, fmpz, fmpz_poly
 from sage.rings.fraction_field_element import FractionFieldElement
 from sage.structure.element import Element
 from sage.structure.parent import Parent
+from sage.structure.sage_object import SageObject
 
 _MOST_VISITS = 3000
 
@@ -47,6 +49,16 @@ def _ball(middle: tuple[fmpz, fmpz], radius: tuple[fmpz, fmpz]) -> arb:
     return arb(arf(middle), arf(radius))
 
 
+def _is_result(value: object) -> bool:
+    """Whether this is one of our public objects. Its own pickle is made to last, and computes again as it loads."""
+    is_ours = type(value).__module__.startswith("ore_factor.")
+    return is_ours and isinstance(value, (SageObject, Sequence)) and not isinstance(value, (Parent, Element, tuple))
+
+
+def _fill(instance: object, attributes: dict[str, object]) -> None:
+    vars(instance).update(attributes)
+
+
 def dumps(value: object, shared: dict[int, object]) -> bytes:
     """Pickle a value for a process that has the ``shared`` objects at the same addresses."""
 
@@ -65,8 +77,10 @@ def dumps(value: object, shared: dict[int, object]) -> bytes:
                 return acb, (part.real, part.imag)
             if isinstance(part, acb_mat):
                 return acb_mat, (part.nrows(), part.ncols(), part.entries())
-            if isinstance(part, acb_poly):
-                return acb_poly, (part.coeffs(),)
+            if isinstance(part, (acb_poly, fmpz_poly, fmpq_poly)):
+                return type(part), (part.coeffs(),)
+            if _is_result(part):
+                return copyreg.__newobj__, (type(part),), vars(part), None, None, _fill  # type: ignore[attr-defined]
             return NotImplemented
 
     stream = io.BytesIO()

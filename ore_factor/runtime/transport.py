@@ -41,12 +41,9 @@ def shared_objects(arguments: Iterable[object]) -> dict[int, object]:
 def _ball(middle: tuple[fmpz, fmpz], radius: tuple[fmpz, fmpz]) -> arb:
     """Return the very ball: the constructor rounds a radius up, so it gets one just below."""
     mantissa, exponent = radius
-    shift = 30 - mantissa.bit_length()
-    for below in (0, 1):
-        ball = arb(arf(middle), arf(((mantissa << shift) - below, exponent - shift)) if mantissa else 0)
-        if ball.rad().man_exp() == radius:
-            return ball
-    return arb(arf(middle), arf(radius))
+    shift = 31 - mantissa.bit_length()  # a radius has 30 bits
+    ball = arb(arf(middle), arf(((mantissa << shift) - 1, exponent - shift)) if mantissa else 0)
+    return ball if ball.rad().man_exp() == radius else arb(arf(middle), arf(radius))
 
 
 def _is_result(value: object) -> bool:

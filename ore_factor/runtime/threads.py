@@ -108,10 +108,9 @@ def share_pari() -> None:
     """Let this thread use PARI from now on, or raise an error where it would crash."""
     if hasattr(_thread, "has_pari"):
         return
-    with turn:
-        is_set_up, home = _stack_variable().value, _home()
-        if not is_set_up and home and (own := _entry(threading.get_ident())):
-            own[0].value = home
-        if not _stack_variable().value:
-            raise RuntimeError("this PARI works only in the thread that loaded Sage: call ore_factor from there")
+    is_set_up, home = _stack_variable().value, _home()
+    if not is_set_up and home and (own := _entry(threading.get_ident())):
+        own[0].value = home
+    if not _stack_variable().value:
+        raise RuntimeError("this PARI works only in the thread that loaded Sage: call ore_factor from there")
     _thread.has_pari = True

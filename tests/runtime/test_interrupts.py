@@ -54,6 +54,7 @@ try:
     L.monodromy_matrices(precision={ENDLESS}, engine="builtin", threads=int(sys.argv[1]))[0]
 except KeyboardInterrupt:
     print("stopped", flush=True)
+setattr(owner, name, method)
 M = L.monodromy_matrices(threads=int(sys.argv[1]))
 trace = (M[0] * M[1]).trace()
 factors = (L * L).factor(algorithm="hybrid")

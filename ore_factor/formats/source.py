@@ -43,13 +43,13 @@ _TOKEN = re.compile(
     | (?P<number>[0-9]+)
     | (?P<comment>\(\*|/\*)
     | (?P<leibniz>(?=\(?d)(?:{_LEIBNIZ}))
-    | (?P<symbol>:=|==|\*\*|@@|[-+*/^√∛()\[\]{{}},;:=$.])
+    | (?P<symbol>:=|==|\*\*|@@|&&|[-+*/^√∛()\[\]{{}},;:=$.])
     | (?P<space>[^\S\n]+|\#.*)
     | (?P<newline>\n)
     | (?P<name>[xtzr](?=d)(?={_LEIBNIZ})|`(?:\$|@@)`|%(?=[ ]*[,)\]])
-        |(?:[∂θ](?:_{_LETTER}+|[ₓₜ])?)|{_LETTER}(?:{_LETTER}|[0-9])*|\\\[[A-Za-z]+\])
+        |(?:[∂θ](?:_{_LETTER}(?:{_LETTER}|[0-9])*|[ₓₜ])?)|{_LETTER}(?:{_LETTER}|[0-9])*|\\\[[A-Za-z]+\])
     | (?P<raised>⁽[⁰¹²³⁴⁵⁶⁷⁸⁹]+⁾|⁻?[⁰¹²³⁴⁵⁶⁷⁸⁹]+)
-    | (?P<primes>['″‴])
+    | (?P<primes>['″‴]|(?<=[^\W\d])["”])
     | (?P<other>.)
     """,
     re.VERBOSE,
@@ -166,7 +166,7 @@ class Source:
 
     def _unusual(self, kind: str, word: str, start: int) -> list[Token]:
         if kind == "primes":
-            return [("symbol", "'", start)] * ("'″‴".index(word) + 1)
+            return [("symbol", "'", start)] * {"'": 1, "‴": 3}.get(word, 2)
         if kind == "raised":
             digits = word.strip("⁽⁾").translate(_SUPERSCRIPTS)
             if word[0] == "⁽":

@@ -62,6 +62,11 @@ class _Parser:
 
     def _item(self, opening: str) -> Node:
         node = self._equation()
+        if self._tokens[self._at][1] == "&&":  # of Mathematica
+            items = [node]
+            while self._take("&&"):
+                items.append(self._equation())
+            return "list", node[1], items
         if opening == "{" and self._take(":"):  # in a dictionary of Python
             return "equation", node[1], node, self._equation()
         return node

@@ -44,6 +44,9 @@ HANDWRITING = [
     "xy''(x) + 2y'(x) = 3x²y(x).",
     "tu'' + 2u' - 3t^2u = 0,",
     "x^2y''+2xy'=3x^3y;",
+    "xD^2y + 2Dy - 3x^2y = 0",
+    "(xD^2 + 2D - 3x^2)[y] = 0",
+    "xy\" + 2y' - 3x^2y = 0, x > 0.",
     "xD^2 + 2D - 3x^2",
     "xDx^2 + 2Dx - 3x^2.",
     "xD2y + 2Dy - 3x^2y = 0",
@@ -75,6 +78,10 @@ SESSIONS = [
     "sage: x = var('x'); y = function('y')(x)\n"
     "sage: desolve(x*diff(y,x,2) + 2*diff(y,x) == 3*x^2*y, y, [1, 0, 1], ivar=x)",
     "sage: R.<n> = PolynomialRing(QQ); A.<D> = OreAlgebra(R)\nsage: L = n*D^2 + 2*D - 3*n^2\nsage: L.factor()",
+    "DSolve[x y''[x] + 2 y'[x] == 3 x^2 y[x] && y[1] == 0, y, x] // Simplify",
+    "x = symbols('x')\nf = Function('f')\ny = f(x)\ndsolve(x*y.diff(x, 2) + 2*y.diff(x) - 3*x**2*y)",
+    "R = PolynomialRing(QQ, 'x'); x = R.gen()\nA = OreAlgebra(R, 'Dx'); Dx = A.gen()\n"
+    "L = x*Dx^2 + 2*Dx - 3*x^2\nfactors = L.factor()",
     "Dops, a, d = DifferentialOperators(QQ, 'a')\n(a*d^2 + 2*d - 3*a^2).factor()",
 ]
 
@@ -98,6 +105,7 @@ def test_dialects(text):
         ("x(1-x)y'' - xy = 0", {}, (1 - x) * Dx**2 - 1),
         ("y^(4) + xy = 0", {}, Dx**4 + x),
         (r"y^{(4)} - x^{12}y = 0", {}, Dx**4 - x**12),
+        ("y^(iv) + xy = 0", {}, Dx**4 + x),
         ("Dy + 2y = 0", {}, Dx + 2),
         ("y*Dy + 1 = 0", {}, x * Dx + 1),
         ("Dy^2 + y", {}, Dx**2 + x),
@@ -121,6 +129,7 @@ def test_names(text, values, operator):
         ("\\sqrt{" * 400 + "2" + "}" * 400, "nesting"),
         ("y'' + ax*y + x*y' = 0", "ax"),
         ("y'' + eps y + xy' = 0", "eps"),
+        ("Solve y'' + y = 0", "is a word"),
         ("y'' + 1/xy = 0", "ambiguous"),
         ("y'' = x y   (3)", "column 13: .*number of the equation"),
         ("y'' + 0.5y = 0.", "floating-point"),

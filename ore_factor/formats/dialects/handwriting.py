@@ -94,14 +94,15 @@ def _split(name: str, atoms: set[str], unknowns: Collection[str], variables: Seq
     """Return the words that a name stands for, if there is just one reading."""
     match = _DERIVATIVE.fullmatch(name)
     if match and match[3] in unknowns:
-        stem, last = match[1], [match[3], *"'" * int(match[2] or 1)]
+        is_operator = "D" in atoms and not match[2]  # beside D^2y
+        stem, last = match[1], ["D", match[3]] if is_operator else [match[3], *"'" * int(match[2] or 1)]
     elif unknown := next((u for u in sorted(unknowns) if name.endswith(u)), None):
         stem, last = name[: -len(unknown)], [unknown]
     elif derivation := re.fullmatch(rf"(.+?)(D(?:_?(?:{'|'.join(map(re.escape, variables))}))?)", name):
         stem, last = derivation[1], [derivation[2]]
     else:
         stem, last = name, []
-    is_applied = bool(last) and last[0] in unknowns
+    is_applied = any(part in unknowns for part in last)
     ways = _segments(stem, atoms, 0) or _segments(stem, atoms, is_applied)
     if len(ways) != 1 or len(set(ways[0]) & set(variables)) > 1:
         return None
@@ -122,7 +123,7 @@ def split_names(tokens: list[Token], names: set[str], known: set[str], variable:
     usual = [name for name in usual if name in names or f"D{name}" in names] or usual
     variables = [variable] if variable else sorted({*usual, *filter(str.isalpha, shown)})
     letters = {letter: name for letter in GREEK for name in known if spelled(name) == GREEK[letter]}
-    atoms = {*variables, *(whole - unknowns), *GREEK}
+    atoms = {*variables, *(whole - unknowns), *GREEK, *("D" for name in names if name[-1] == "D")}
     words = {name: _split(name, atoms, unknowns, variables) for name in candidates - whole - unknowns}
     result = []
     for token in tokens:

@@ -184,7 +184,7 @@ class _Translator:
                 raise self._source.error("in LaTeX only one digit is raised or lowered: add braces", match.start(1))
         start = base[-1][1]
         if "_" in scripts:
-            if not (index := _joined(scripts["_"])).isalnum() or not re.search(r"[^\W\d]$|∂$", base[-1][0]):
+            if not (index := _joined(scripts["_"])).replace("_", "").isalnum() or not re.search(r"[^\W\d]$|∂$", base[-1][0]):
                 raise self._source.error("a subscript must be letters or digits, after a name", start)
             base = [*base, (f"_{index}", start)]
         if "^" in scripts:

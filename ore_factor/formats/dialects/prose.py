@@ -15,11 +15,17 @@ _LABEL = re.compile(
     rf"|\A\s*(?P<c>{_DOTTED})(?=[ \t]+[\w(])"
 )
 _DOUBTFUL = re.compile(r"(?m)[\w)'][ \t]+(\([0-9]{1,3}\))[.,]?[ \t;]*\s*\Z|\A[\s;]*(\([0-9]{1,3}\))[ \t]+[\w(]")
+_DOMAIN = re.compile(r"(?m),[ \t]*(?:-?[0-9]+[ ]*<[ ]*)?[xtzr][ ]*[<>≥≤≠][ ]*-?[0-9]+(?=[ \t]*(?:[,;]|\.?[ \t]*$))")
+_WORD = re.compile(r"(?i)[\s;]*(solve|find|consider|let|the|given|factor|equation|ode)[ \t]+(?=[\w;])")
 _STOP = re.compile(r"\.(?<!\.\.)(?=[ \t]*(?:;|\Z)|\s*\Z|[ \t]*\n(?!\s*[0-9]))")
 
 
 def drop_punctuation(source: Source) -> None:
-    """Blank out full stops and equation numbers. Refuse a number that could as well be a factor."""
+    """Blank out full stops, domains and equation numbers. Refuse a number that could as well be a factor."""
+    if word := _WORD.match(source.text):
+        raise source.error(f"{word[1]} is a word: give the formula alone, or write * after a name", word.start(1))
+    source.blank(match.span() for match in _DOMAIN.finditer(source.text))
+    source.text = source.text.replace("y^(iv)", "y^(04)")
     if re.search(_NUMBER, source.text):
         source.blank(match.span(match.lastgroup or 0) for match in _LABEL.finditer(source.text))
         if "=" in source.text and (match := _DOUBTFUL.search(source.text)):

@@ -15,8 +15,9 @@ _PROMPT = re.compile(
 _COMMENT = re.compile(r"(?m)^[ \t]*(?://|%(?!(?:i|e|pi|[0-9]+)\b)).*")
 _ALIAS = re.compile(r"import sympy as (\w+)")
 _OPTION = re.compile(r""",\s*(?:hint|algorithm)\s*=\s*(['"])\w+\1""")
-_MAXIMA = re.compile(r"'(?<![\w)\]']')(?=diff\()|%(?:i|e|pi)\b")
-_MAXIMA_WORDS = {"'": " ", "%i": "I ", "%e": "E ", "%pi": "pi "}
+_SIMPLIFY = re.compile(r"//[ ]*(?:Full)?Simplify\b")
+_MAXIMA = re.compile(r"'(?<![\w)\]']')(?=diff\()|%(?:e|pi)\b")
+_MAXIMA_WORDS = {"'": " ", "%e": "E ", "%pi": "pi "}
 
 _NAMES = r"\w+(?:[ ]*,[ ]*\w+){0,40},?"
 _TARGETS = rf"(?:[(\[]?(?P<names>{_NAMES})[)\]]?[ ]*=[ ]*)"
@@ -45,14 +46,17 @@ _DECLARATIONS = [
         rf"(?P<generator>\w+)[ ]*=[ ]*polygen\({_RATIONALS}(?:,[ ]*{_STRING})?\)",
         r"\w+[ ]*=[ ]*(?:\w+\.fraction_field\(\)|(?:Frac|FractionField)\(\w+\))",
         rf"""\w+\.<(?P<derivation>[DT]\w*)>[ ]*=[ ]*OreAlgebra\({_RING}(?:,[ ]*['"](?P=derivation)['"])?\)""",
+        rf"""\w+[ ]*=[ ]*(?:{_POLYNOMIALS}|OreAlgebra\({_RING},[ ]*['"]D\w+['"]\))""",
         r"\w+<(?P<generator>\w+)>[ ]*:=[ ]*RationalDifferentialField\(Rationals\(\)\)",
         r"\w+<(?P<derivation>D\w*)>[ ]*:=[ ]*DifferentialOperatorRing\(\w+\)",
     )
 ]
 _KEYWORDS = (
     "import restart with init_ kill load Clear var symbols Symbol unction depends syms Differential .< polygen "
-    "fraction_field Frac"
+    "fraction_field Frac Ore Polynomial"
 ).split()
+_GENERATOR = re.compile(r"(?m)(\w+)[ ]*=[ ]*(\w+)\.gen\(\)(?=[ \t]*(?:[;#]|$))")
+_APPLIED = re.compile(r"(?m)(\w+)[ ]*=[ ]*(\w+)\(([^\W\d]\w*)\)(?=[ \t]*(?:[;#]|$))")
 _STATEMENT = re.compile(r"(?m)(?:^|[;:$])[ \t]*(?=[^\W\d]|[(\[])")
 
 
@@ -66,7 +70,7 @@ class Declarations:
 
 def _drop_scenery(source: Source) -> None:
     """Blank out what is not part of any statement, and the packages in front of names."""
-    for pattern in (_PROMPT, _DOCSTRING, _COMMENT, _OPTION):
+    for pattern in (_PROMPT, _DOCSTRING, _COMMENT, _OPTION, _SIMPLIFY):
         source.blank(match.span() for match in pattern.finditer(source.text))
     if label := _LABEL.match(source.text):
         source.blank([label.span()])
@@ -82,6 +86,8 @@ def read_declarations(source: Source) -> Declarations:
     """Blank out all that only sets the stage, and return what it declares."""
     _drop_scenery(source)
     declared, spans, generators = Declarations(), [], []
+    rings: dict[str, str] = {}  # the name of the generator of each
+    functions: set[str] = set()
     starts = _STATEMENT.finditer(source.text) if any(word in source.text for word in _KEYWORDS) else ()
     for start in starts:
         if match := next(filter(None, (pattern.match(source.text, start.end()) for pattern in _DECLARATIONS)), None):
@@ -91,11 +97,22 @@ def read_declarations(source: Source) -> Declarations:
             generators += [parts["generator"]] if "generator" in parts else []
             if "variable" in parts:
                 source.declare_variable(parts["variable"], match.start("variable"))
+            if ring := re.fullmatch(r"""(\w+)[ ]*=.*(?:Ring|Algebra|\[).*['"](\w+)['"].*""", match[0]):
+                rings[ring[1]] = ring[2]
+            if "unction" in match[0]:
+                functions.update(re.findall(r"\w+", parts.get("names") or parts.get("quoted", "")))
             derivation = parts.get("derivation", "")
             if derivation and "variable" in parts:
                 declared.derivations[derivation] = f"D_{parts['variable']}"
             elif derivation == "D" and len(generators) == 1:
                 declared.derivations[derivation] = f"D_{generators[0]}"
+        elif match := _GENERATOR.match(source.text, start.end()):
+            if match[2] in rings and match[1] == rings[match[2]]:
+                spans.append(match.span())
+        elif (match := _APPLIED.match(source.text, start.end())) and match[2] in functions:
+            spans.append(match.span())
+            declared.names.add(match[1])
+            source.declare_variable(match[3], match.start(3))
     source.blank(spans)
     declared.names.update(generators, declared.derivations.values())
     source.text = _MAXIMA.sub(lambda match: _MAXIMA_WORDS[match[0]], source.text)

@@ -150,7 +150,9 @@ class _Session:
             is_solved = _head(tree) in _SOLVERS or (
                 _head(tree) in _FACTORIZERS and (not name or _head(tree) != "factor")
             )
-            if is_solved and tree[3]:
+            if name and _head(tree) == "factor" and len(tree[3]) == 1:  # which changes no value
+                yield name, tree[3][0]
+            elif is_solved and tree[3]:
                 self._results.update([name] if name else [])
                 for target, part in self._solved(tree):
                     if _name(part) not in solved:
@@ -162,6 +164,7 @@ class _Session:
                 continue
             else:
                 solved.discard(name)
+                solved.update([tree[2]] if name is None and _name(tree) else [])
                 yield name, self._without_conditions(tree)
 
 

@@ -24,9 +24,12 @@ UNIT = "ⅈ"
 
 _REAL = r"(?:[0-9]+\.?[0-9]*|\.[0-9]+)\??(?:[eE][-+]?[0-9]{1,5})?"
 _TERM = re.compile(rf"([-+]?)(?:({_REAL})(\*?[Iij])?|([Ii]))")
-_SUSPECT = re.compile(r"root|Root|Field|%i|ImaginaryI|quad")
+_SUSPECT = re.compile(r"root|Root|Field|%i|ImaginaryI|quad|where")
 _WHERE = re.compile(
     r"(?:,[ ]*|\b)where\s+(\w+)\s*(?:[=≈]([^\n=]{1,400}?))?\s+is\s+(?:a|the)\s+root\s+of\s+([^\n;#]*[^\n;#. ])\.?"
+)
+_WHERE_EQUAL = re.compile(
+    r"(?m)(?:,[ ]*|\b)where\s+(([^\W\d]\w*)(?:\2|[-+*^0-9²³ ]){0,80})=((?:\2|sqrt|[-+*/^()0-9√I ]){1,200})\.?[ ]*$"
 )
 _WHERE_IN_LATEX = re.compile(
     r",\s*\\quad\s+(([a-z][0-9]*)\^[-+\w^{} ]*)=\s*0(?:,\s*\\quad\s+\2\s*\\approx([-+0-9. i]*[0-9i]))?"
@@ -77,6 +80,10 @@ class Definitions:
             near = approximation(match[2] or "")
             if (near is not None or not match[2]) and self._is_code(match.start()):
                 self.named.append(Named(match[1], re.sub(r"\s*=\s*0$", "", match[3]), near, match.start(1)))
+                self._blank(*match.span())
+        for match in _WHERE_EQUAL.finditer(text):
+            if self._is_code(match.start()):
+                self.named.append(Named(match[2], f"{match[1]} - ({match[3]})", None, match.start(1)))
                 self._blank(*match.span())
         for match in _WHERE_IN_LATEX.finditer(text):
             polynomial = match[1].replace("{", "(").replace("}", ")")

@@ -8,7 +8,7 @@ from dataclasses import replace
 from sage.rings.integer import Integer
 from sage.rings.integer_ring import ZZ
 
-from ore_factor.formats.roles import CASTS, DERIVATIVES, UNKNOWNS, Roles, is_high_derivative, name_of
+from ore_factor.formats.roles import CASTS, DERIVATIVES, FUNCTIONS, UNKNOWNS, Roles, is_high_derivative, name_of
 from ore_factor.formats.source import HIGHEST_DEGREE, Source
 from ore_factor.formats.syntax import Node
 from ore_factor.formats.values import HIGHEST_ORDER, Arithmetic, Refusal, Value
@@ -83,6 +83,8 @@ class Evaluator:
         advice = f"give it one with --set {name}=3 (in Python, values={{'{name}': 3}})"
         if name in _NOT_ALGEBRAIC:
             return f"the constants must be algebraic numbers, and {name} is none"
+        if name in FUNCTIONS - {"D", "S"}:
+            return f"{name} is a function: put its arguments right after it, and in an exponent add parentheses"
         if name in _NOT_RATIONAL:
             return f"the coefficients must be rational functions, but this calls {name}"
         if name in ("D", "theta", "θ", "∂") and self._roles.unknown and not self._roles.derivations:
@@ -162,11 +164,18 @@ class Evaluator:
         for at, (operation, node) in enumerate(flat):
             if node[0] == "group" and values and values[-1].applied and name_of(node[2]) == self._roles.variable:
                 before = flat[at - 1][1]
-                if before[0] == "^" and is_high_derivative(before) and self._source.text[node[1] - 1] == ")":
-                    continue  # y^(4)(x)
+                is_function = before[0] == "group" and name_of(before[2]) == self._roles.unknown
+                is_function |= before[0] == "^" and is_high_derivative(before)
+                if is_function and self._source.text[node[1] - 1] == ")":
+                    continue  # y^(4)(x), (D + 1)(y)(x)
                 raise Refusal("this could be a product or an argument: write *, or remove the space")
             values.append(self(node) if operation == "*" else self.arithmetic.invert(self(node)))
         if self._products is None and _is_ambiguous(values):
+            if self._roles.doubt is not None and (name := self._roles.variable) in UNKNOWNS:
+                raise Refusal(
+                    f"if {name} is the unknown function, the equation must be linear and homogeneous in it. If it is "
+                    f"the variable, say so with --variable {name} (in Python, variable=...)"
+                )
             raise Refusal(_AMBIGUOUS)
         result = values[0]
         for value in values[1:]:

@@ -21,7 +21,7 @@ _CONSTANTS = {"I", "pi", "Pi", "π", "E", "oo", "infinity", "Infinity"}
 #: Only these are the variable without the text showing it.
 _VARIABLES = ("x", "t", "z")
 #: The usual names of an unknown function.
-UNKNOWNS = ("y", "u", "f", "Y")
+UNKNOWNS = ("y", "u", "v", "w", "f", "Y")
 _OTHER_J = re.compile(r"(?<![0-9A-Za-z_])j(?![A-Za-z_0-9])|[0-9]j\s*(?:\^|\*\*)")
 #: These are so often parameters that a place in the leading coefficient or a denominator is no evidence.
 _PARAMETERS = {*"abckmnαβγενω", "alpha", "beta", "gamma", "ep", "eps", "epsilon", "nu", "omega"}
@@ -217,15 +217,18 @@ def _operand(
     trees: Sequence[Node], survey: _Survey, free: dict[str, int], operators: set[str], roles: Roles, strict: bool
 ) -> str | None:
     """Return the name that the operators are applied to. ``strict`` says that the caller has chosen the products."""
-    is_equation = trees[-1][0] == "equation" and not strict
-    for name in list(reversed(free))[:20]:
-        if name in operators or name == roles.variable:
+    is_equation = trees[-1][0] == "equation"
+    names = [name for name in reversed(free) if name not in operators and name != roles.variable][:20]
+    arguments = {name: survey.arguments.get(name, {}).keys() - operators - {name} for name in names}
+    for name in sorted(names, key=lambda n: (not arguments[n], n not in UNKNOWNS, n not in _VARIABLES)):
+        is_plain = name in UNKNOWNS or bool(arguments[name])
+        is_last = all(offset <= free[name] for offset in free.values())
+        if not is_plain and (not is_equation or not is_last or (strict and name in _VARIABLES)):
+            continue  # (theta + 1)*x is a product
+        if any(name in inner for inner in arguments.values()):
             continue
-        has_argument = bool(survey.arguments.get(name, {}).keys() - operators - {name})
-        if name in _VARIABLES and not (is_equation or has_argument):  # (theta + 1)*x is a product
-            continue
-        if is_operand(name, trees, operators, not (is_equation and name in UNKNOWNS)):
-            if name in _VARIABLES and not has_argument:
+        if is_operand(name, trees, operators, strict or not (is_equation and is_plain)):
+            if not is_plain:
                 warn(f"{name} is taken for the unknown function. If it is the variable, say so with --variable {name}")
             return name
     return None
@@ -244,7 +247,8 @@ def find_roles(
     if roles.unknown is None and not roles.derivations:
         _derivations(source, free, roles)
     elif not roles.derivations:  # beside y', a bare D or theta may be a parameter
-        _derivations(source, {n: o for n, o in free.items() if re.fullmatch(r"∂_\w+|D[xtz]", n)}, roles)
+        sure = r"∂_\w+|D[xtz]" + "|D" * bool(re.search(rf"D[1-9]?{re.escape(str(roles.unknown))}\b", source.text))
+        _derivations(source, {n: o for n, o in free.items() if re.fullmatch(sure, n)}, roles)
     if roles.unknown is None and roles.derivations:
         roles.unknown = _operand(trees, survey, free, {*roles.derivations, *bound}, roles, has_products)
     if roles.unknown is None and not roles.derivations and "y" in survey.raised:

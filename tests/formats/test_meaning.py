@@ -30,7 +30,7 @@ def test_a_parameter_is_not_the_variable(name, form):
 
 @pytest.mark.parametrize(
     ("text", "name"),
-    [("r y'' + 2y' + r y", "r"), ("y'' + y/s", "s"), ("theta^2 - q", "q"), ("(1 - ρ) y' + y", "ρ"), ("w*D + 1", "w")],
+    [("r y'' + 2y' + r y", "r"), ("y'' + y/s", "s"), ("theta^2 - q", "q"), ("(1 - ρ) y' + y", "ρ"), ("s*D + 1", "s")],
 )
 def test_a_likely_variable_gets_a_warning_and_keeps_its_name(text, name):
     with pytest.warns(UserWarning, match=f"{name} is taken for the variable"):
@@ -51,11 +51,23 @@ def test_the_unknown_is_not_the_variable(products):
     assert parse("(D^2 - 7D + 12)y = 0", products=products) == Dx**2 - 7 * Dx + 12
 
 
+def test_an_unknown_with_the_name_of_a_variable():
+    assert parse("(D^2 + t)x(t) = 0") == parse("Dt^2 + t")
+    with pytest.warns(UserWarning, match="x is taken for the unknown"):
+        assert parse("(D^2 + t)x = 0") == parse("Dt^2 + t")
+    assert parse("(D^2 + 1)x = 0", variable="x", products="composition") == (Dx**2 + 1) * x
+
+
 @pytest.mark.parametrize(
     ("text", "operator"),
     [
         ("(x*D - 4)(D + 3)[y] = 0", (x * Dx - 4) * (Dx + 3)),
         ("(D - 1)(D + x)y(x)", (Dx - 1) * (Dx + x)),
+        ("(D^2 + 1)*y(x) = 0", Dx**2 + 1),
+        ("(D^2 + 1)(y)(x) = 0", Dx**2 + 1),
+        ("(D^2 + 1) v x = 0", x * Dx**2 + x),
+        ("D^2y + Dy + y = 0", Dx**2 + Dx + 1),
+        ("Dy + 2y = 0", Dx + 2),
         ("D^2[y] + x y = 0", Dx**2 + x),
         ("L := D^2 + x; L(y) = 0", Dx**2 + x),
         ("L = Dx^2 + x; L[u]", Dx**2 + x),
@@ -95,6 +107,8 @@ def test_applied_operators_and_factors(text, operator):
         ("Dx + Root[#^3 - 2 &, 2]", CUBE / OMEGA),
         ("Dx + Root[{#1^3 - 2 &, -0.6 + 1.1 I}]", CUBE * OMEGA),
         ("a = Root[Function[t, t^2 - 2], 1]; Dx + a", -ROOT2),
+        ("Dx + a, where a^2 = 2.", ROOT2),
+        ("Dx + b where b = 1 - sqrt(2)", 1 - ROOT2),
         ("Dx + CRootOf(x**2 - 2, 1)", ROOT2),
         ("K.<b> = NumberField(x^2 - 2, embedding=-1.4)\nDx + b", -ROOT2),
         ("K = NumberField(QQ['t']([1, 0, 1]), 'a', embedding=CC(0.0, -1.0))\na = K.gen()\nDx + a", -I),
@@ -128,6 +142,7 @@ def test_numbers_read_back(style, modulus):
     [
         ("Dx + pi", "must be algebraic numbers, and pi is none$"),
         ("(D^2 + 1)y = x", "inhomogeneous"),
+        ("(D^2 + 1)y^2 = 0", "must be linear"),
         ("y' * Dx + y", "right of the unknown"),
         ("{y' == y, y'' == x y}", "list"),
         ("[x^2*Dx^2, x*Dx, 1]", "list"),

@@ -2,8 +2,12 @@
 
 from __future__ import annotations
 
+import re
+from typing import cast
+
 from ore_factor.api.operators import DifferentialOperator, DifferentialOperators
 from ore_factor.api.protocols import Values
+from ore_factor.api.results import Factorization
 from ore_factor.api.systems import DifferentialSystem
 from ore_factor.api.texts import matrix_of_system, renamed
 from ore_factor.formats import reading
@@ -55,7 +59,10 @@ def parse(
         sage: parse("(D - I)(D + x)y = 0")
         Dx^2 + (x - I)*Dx - I*x + 1
     """
-    document = reading.Document(text, values, encoding)
+    source = reading.source_of(text, encoding)
+    if re.match(r'\s*\{\s*"', source.text) and re.search(r'"format":\s*"ore_factor"', source.text):
+        return cast(DifferentialOperator, Factorization.from_json(source.text).operator)
+    document = reading.Document(source, values, encoding)
     with chosen(document, name):
         letter, coefficients = reading.read_operator(document, None if variable is None else str(variable), products)
     ring = DifferentialOperators(document.field, letter)[0]

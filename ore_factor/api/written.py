@@ -49,10 +49,12 @@ def to_text(self: Any, format: str = "text", *, theta: bool = False, factored: b
 
         sage: from ore_factor import parse
         sage: print(parse("(x*Dx)^2 - 5").factorization().to_text())
-        x*Dx + sqrt(5)
-        x*Dx - sqrt(5)
+        [x*Dx - sqrt(5), x*Dx + sqrt(5)]
         sage: parse("x^2*(1 - x^2)*Dx^2 + x*(1 - x^2)*Dx - x").to_text(theta=True, factored=True)
         '-(x - 1)*(x + 1)*theta^2 - x'
     """
     operators = [self] if isinstance(self, DifferentialOperator) else self.factors
-    return "\n".join(written(operators, format, theta, factored).lines)
+    result = written(operators, format, theta, factored)
+    if format == "text" and len(operators) > 1:  # bare lines could be unrelated operators
+        result.factors = [f"[{', '.join(result.factors)}]"]
+    return "\n".join(result.lines)

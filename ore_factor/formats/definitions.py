@@ -34,6 +34,7 @@ _WHERE_EQUAL = re.compile(
 _WHERE_IN_LATEX = re.compile(
     r",\s*\\quad\s+(([a-z][0-9]*)\^[-+\w^{} ]*)=\s*0(?:,\s*\\quad\s+\2\s*\\approx([-+0-9. i]*[0-9i]))?"
 )
+_RENAMED = re.compile(r"(?m)^(?:#|%|\(\*) (\w+) stands for the variable (\w+)(?: \*\))? *$")
 _FIELD = re.compile(r"(?<!\w)(\w+)(?:\.<(\w+)>)?[ ]*=[ ]*(Number|Quadratic|Cyclotomic)Field(?=\()")
 _CALL = re.compile(r"\b(?:RootOf(?=\()|Root(?=\[))")
 _MARK = re.compile(r"[][(){},]")
@@ -72,6 +73,8 @@ class Definitions:
     def __init__(self, text: str) -> None:
         self.text, self.named, self.near = text, list[Named](), dict[int, Any]()
         self._edits: dict[int, str] = {}
+        #: The true name of a variable that a comment says was renamed.
+        self.renamed = dict(_RENAMED.findall(text)) if "stands for" in text else {}
         if not _SUSPECT.search(text):
             return
         for match in re.finditer(r"%i\b|\\\[ImaginaryI\]", text):

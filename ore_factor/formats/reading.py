@@ -33,7 +33,10 @@ PRODUCTS = ("commutative", "composition")
 _FRACTION = re.compile(r"\s*[-+−]?\s*[0-9]+\s*(/\s*0*[1-9][0-9]*\s*)?")
 
 
-def _source(text: object, encoding: str | None) -> Source:
+def source_of(text: object, encoding: str | None) -> Source:
+    """Return the text of anything that the readers take."""
+    if isinstance(text, Source):
+        return text
     if isinstance(text, os.PathLike):
         text = Path(text).read_bytes()
     elif isinstance(text, Expression) or any(c.__module__.startswith("sympy.") for c in type(text).__mro__):
@@ -70,13 +73,13 @@ class Document:
     """The statements of a text, and the values given for its parameters."""
 
     def __init__(self, text: object, values: Mapping[Any, object] | None, encoding: str | None) -> None:
-        self.source = _source(text, encoding)
+        self.source = source_of(text, encoding)
         given = {str(name): value for name, value in (values or {}).items()}
         texts = {name: c for name, c in given.items() if isinstance(c, str) and not _FRACTION.fullmatch(c)}
         self.values = {name: constant_value(name, c) for name, c in given.items() if name not in texts}
         field = constant_field(parent(sum((0 * c for c in self.values.values()), QQ.zero())))
         self._numbers, definitions = Numbers(field, self.values, self.source), Definitions(self.source.text)
-        self.source.text = definitions.text
+        self.source.text, self.renamed = definitions.text, definitions.renamed
         with self.guard():
             for name, value in texts.items():
                 self._numbers.give(name, value)
@@ -205,6 +208,13 @@ def _without_heads(document: Document) -> None:
                 document.statements[-1] = None, tree[3]
 
 
+def _lines_as_factors(document: Document) -> None:
+    """Read expressions that have no names as a list of factors, from left to right."""
+    trees = document.trees
+    if len(trees) > 1 and not any(name or tree[0] in ("equation", "list") for name, tree in document.statements):
+        document.statements = [(None, ("list", trees[0][1], trees))]
+
+
 def _evidence(value: Value, roles: Roles) -> str | None:
     """Say why the one name of an operator is likely its variable."""
     order = value.order
@@ -234,6 +244,8 @@ def read_operator(
     with document.guard():
         if _maple_domain(document, roles):
             products = products or "commutative"
+        if products == "composition":
+            _lines_as_factors(document)
         _without_heads(document)
         find_roles(source, document.trees, document.bound, roles, products is not None)
         evaluate = document.evaluator(roles, products)
@@ -251,4 +263,5 @@ def read_operator(
             raise Refusal(f"this expression does not have the unknown function {roles.unknown}")
         if roles.doubt is not None:
             confirm_variable(source, str(roles.variable), roles.doubt, _evidence(value, roles))
-        return plain_name(roles.variable), evaluate.arithmetic.plain_coefficients(value)
+        name = document.renamed.get(str(roles.variable), roles.variable)
+        return plain_name(name), evaluate.arithmetic.plain_coefficients(value)

@@ -106,7 +106,7 @@ def test_verify(tmp_path, capsys):
     [
         (["Dx^2*x"], "--products"),
         (["Dx + k*x"], "--set k=3"),
-        (["Dx + k", "--set", "k=0.5"], "integer or a fraction"),
+        (["Dx + k", "--set", "k=0.5"], "an integer, a fraction"),
         (["Dx + (x"], "line 1, column 6"),
         (["missing.txt"], "No such file"),
         (["Dx", "--threads", "0"], "threads"),

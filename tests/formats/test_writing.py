@@ -105,7 +105,7 @@ def test_radicals():
     assert (x * Dx + 2 * w - 1).to_text() == "x*Dx - sqrt(5)"
     _, x, Dx = DifferentialOperators(field(t**3 - 2, 0))
     assert (Dx + x.base_ring().gen() ** 2 / (2 * x)).to_text() == "Dx + 2^(2/3)/(2*x)"
-    assert "Dx + sqrt(2) - sqrt(3)" in parse("Dx^4 - 10*Dx^2 + 1").factorization().to_text().splitlines()
+    assert "Dx + sqrt(2) - sqrt(3)" in parse("Dx^4 - 10*Dx^2 + 1").factorization().to_text()
 
 
 @pytest.mark.parametrize(("text", "d"), [("(x*Dx)^2 - 5", 5), ("Dx^2 + Dx + 1", -3), ("Dx^2 - 3*Dx - 9", 5)])
@@ -136,3 +136,9 @@ def test_partial_results_define_their_numbers(monkeypatch, capsys):
     monkeypatch.setattr(actions.factoring, "factorization", fail)
     assert main(["Dx"]) == 1
     assert "unproved: Dx^2 - a*x\nirreducible: Dx + 1\nwhere a = 0.3472" in capsys.readouterr().err
+
+
+@pytest.mark.parametrize("text", ["(Dx^2 - x)*(x*Dx - 1)", "(x*Dx)^2 - 5", "Dx^3 - Dx - 1"])
+def test_the_lines_of_the_command_compose(text, capsys):
+    assert main([text]) == 0
+    assert_same(parse(capsys.readouterr().out, products="composition"), parse(text), text)

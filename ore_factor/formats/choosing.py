@@ -112,8 +112,10 @@ def chosen(document: Document, name: object) -> Iterator[None]:
         found = _statements(document)
         if name is not None or len(final := _final(found)) < 2:
             raise
+        is_bare = not any(target or tree[0] in ("equation", "list") for target, tree in document.statements)
+        factors = ". If they are factors from left to right, give --products composition" * is_bare
         raise document.source.error(
             f"there is more than one operator here: {_listed([found[k].label for k in final])}. Choose one with "
-            f"--name {found[final[0]].label} (in Python, name=...), or take all with ore-factor batch",
+            f"--name {found[final[0]].label} (in Python, name=...), or take all with ore-factor batch{factors}",
             document.statements[final[1]][1][1],
         ) from None

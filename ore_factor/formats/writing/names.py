@@ -9,8 +9,8 @@ import unicodedata
 _GREEK = (
     "alpha beta gamma delta epsilon zeta eta theta iota kappa lambda mu nu xi rho sigma tau upsilon phi chi psi omega"
 ).split()
-#: What our own lines for Sage use, also once they are preparsed.
-_IN_SAGE = {*"K QQ RR CC Dops ops factors Integer RealNumber NumberField ComplexField RealField theta".split()}
+#: What our own lines for Sage use, also once they are preparsed, and the name of its derivative.
+_IN_SAGE = {*"D K QQ RR CC Dops ops factors Integer RealNumber NumberField ComplexField RealField theta".split()}
 _ALLOWED = {
     "text": r"\w+",
     "sage": r"[A-Za-z]\w*",

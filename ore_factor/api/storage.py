@@ -18,7 +18,7 @@ from ore_factor.certificates.reader import Entry
 from ore_factor.constants.fields import element_data, field_data, field_of
 from ore_factor.constants.number_fields import RATIONALS
 from ore_factor.formats.decoding import load_json
-from ore_factor.generic.protocols import Element, Parent, Polynomial, Rational, RationalFunction
+from ore_factor.generic.protocols import Element, FunctionField, Polynomial, Rational, RationalFunction
 
 FORMAT, VERSION = "ore_factor", 1
 
@@ -70,7 +70,7 @@ def to_data(
 
 def _root(entry: Entry, modulus: Polynomial) -> Element:
     """Return the root that a stored point is close to: much closer than to any other, or as close as 50 bits tell."""
-    parts = [Entry([part.text()], part.path).element(RATIONALS) for part in entry.items()]
+    parts = [QQ(Entry([part.text()], part.path).element(RATIONALS)) for part in entry.items()]
     if len(parts) != 2:
         raise entry.refusal("must have a real and an imaginary part")
     bits = 64 + 2 * max(RATIONALS.height(q) for q in parts)
@@ -93,15 +93,15 @@ def _field(entry: Entry, variable: str) -> CallerField:
     return NumberField(plain.modulus, "a1" if variable == "a" else "a", embedding=root, check=False)
 
 
-def _coefficient(entry: Entry, polynomials: Parent) -> RationalFunction:
-    field = field_of(polynomials.base_ring())
+def _coefficient(entry: Entry, constants: CallerField, functions: FunctionField) -> RationalFunction:
+    field, polynomials = field_of(constants), functions.ring()
     numerator, denominator = (
         polynomials([Entry(c.text().split(), c.path).element(field) for c in entry[key].items()])
         for key in ("numerator", "denominator")
     )
     if not denominator:
         raise entry["denominator"].refusal("is zero")
-    return numerator / denominator
+    return functions(numerator, denominator)
 
 
 def _operators(stored: Entry) -> list[CallerOperator]:
@@ -113,7 +113,7 @@ def _operators(stored: Entry) -> list[CallerOperator]:
         raise stored["factors"].refusal("is empty")
     ring, operators = DifferentialOperators(_field(stored["field"], variable), variable)[0], []
     for entry in (stored["operator"], *stored["factors"].items()):
-        coefficients = [_coefficient(c, ring.base_ring().ring()) for c in entry.items()]
+        coefficients = [_coefficient(c, ring.constants(), ring.base_ring()) for c in entry.items()]
         if not any(coefficients):
             raise entry.refusal("is zero")
         operators.append(ring(coefficients))

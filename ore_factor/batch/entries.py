@@ -7,7 +7,7 @@ import json
 import re
 from contextlib import suppress
 from pathlib import Path
-from typing import NamedTuple
+from typing import Any, NamedTuple
 
 from ore_factor.batch.records import Job, Reading
 from ore_factor.formats.choosing import operators_in
@@ -56,7 +56,7 @@ def _json_entry(line: str, template: Job) -> Entry:
         loaded = _loaded(line)
     except ValueError as error:
         return Entry(None, digest, f"the line is not JSON: {error}")
-    entry = loaded if isinstance(loaded, dict) else {"operator": loaded}
+    entry: dict[str, Any] = loaded if isinstance(loaded, dict) else {"operator": loaded}
     if not isinstance(entry.get("operator"), str) or not isinstance(entry.get("values", {}), dict):
         message = 'the line must be a text, or an object with a text as "operator" and perhaps an object as "values"'
         return Entry(entry.get("name"), digest, message)

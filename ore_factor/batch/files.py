@@ -45,5 +45,7 @@ def run_file(source: Path, target: Path, template: Job, runner: Runner, encoding
             for index, record in tqdm(records, total=len(entries), initial=len(done), unit="op", **shown):
                 name, digest, _ = entries[index]
                 output.append({"index": index, "name": name, "digest": digest, **record})
+                for doubt in record.get("warnings", ()):
+                    tqdm.write(f"ore-factor: entry {index}: {doubt}", file=sys.stderr)
                 counts[record["status"]] += 1
     return counts

@@ -3,6 +3,7 @@
 from __future__ import annotations
 
 import pickle
+import warnings
 from collections.abc import Iterable
 from contextlib import closing
 from typing import Any
@@ -101,6 +102,8 @@ def factor_many(
     with closing(run_jobs(list(jobs.values()), process_count(processes), scheduler)) as results:
         try:
             for k, record in results:
+                for doubt in record.get("warnings", ()):
+                    warnings.warn(f"operator {indices[k]}: {doubt}", stacklevel=2)
                 outcomes[indices[k]] = _outcome(record, given[indices[k]])
         except ConnectionError as error:
             if not jobs.keys() & outcomes.keys():

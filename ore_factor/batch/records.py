@@ -53,6 +53,7 @@ class Record(_Ending, total=False):
     seconds: float
     orders: list[int]
     result: dict[str, Any]
+    warnings: list[str]
     partial: list[str]
     unproved: list[int]
     object: bytes

@@ -25,11 +25,16 @@ _POLL_SECONDS = 0.05
 _GRACE_SECONDS = 2
 
 
+def _resident(child: psutil.Process) -> int:
+    """Return the bytes of the largest process of a job: a long call moves to a fork, which shares the rest."""
+    return max(process.memory_info().rss for process in (child, *child.children(recursive=True)))
+
+
 def _broken_limit(job: Job, child: psutil.Process, seconds: float) -> Record | None:
     if job["timeout"] is not None and seconds > job["timeout"] + _GRACE_SECONDS:
         return {"status": "timeout", "message": f"the time limit of {job['timeout']:g} s passed"}
     with suppress(psutil.Error):
-        if job["memory"] is not None and child.memory_info().rss > job["memory"] * 2**20:
+        if job["memory"] is not None and _resident(child) > job["memory"] * 2**20:
             return {"status": "memory", "message": f"the memory limit of {job['memory']:g} MB was passed"}
     return None
 

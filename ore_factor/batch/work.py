@@ -5,6 +5,7 @@ from __future__ import annotations
 import json
 import pickle
 import time
+import warnings
 
 from ore_factor.api.factoring import factorization
 from ore_factor.api.parsing import parse
@@ -12,6 +13,7 @@ from ore_factor.api.results import Factorization
 from ore_factor.api.written import written
 from ore_factor.batch.records import Job, Record
 from ore_factor.errors import InconclusiveError
+from ore_factor.runtime.children import Ended
 from ore_factor.runtime.deadlines import within
 
 
@@ -30,6 +32,8 @@ def _factor(job: Job) -> Factorization:
 
 def _failure(error: Exception, is_late: bool) -> Record:
     message = str(error) or repr(error)
+    if isinstance(error, Ended):
+        return {"status": "crash", "message": message}
     if not isinstance(error, InconclusiveError):
         return {"status": "memory" if isinstance(error, MemoryError) else "error", "message": message}
     return {
@@ -40,8 +44,7 @@ def _failure(error: Exception, is_late: bool) -> Record:
     }
 
 
-def work(job: Job) -> Record:
-    """Return the record of a job."""
+def _record(job: Job) -> Record:
     start = time.monotonic()
     outcome: Factorization | Exception
     try:
@@ -53,4 +56,14 @@ def work(job: Job) -> Record:
         outcome, record = error, _failure(error, time.monotonic() - start >= (job["timeout"] or float("inf")))
     if job["objects"]:
         record["object"] = pickle.dumps(outcome)
+    return record
+
+
+def work(job: Job) -> Record:
+    """Return the record of a job, with any doubts about how its text was read."""
+    with warnings.catch_warnings(record=True) as caught:
+        warnings.simplefilter("always", UserWarning)
+        record = _record(job)
+    if doubts := [str(warning.message) for warning in caught if issubclass(warning.category, UserWarning)]:
+        record["warnings"] = doubts
     return record

@@ -16,8 +16,8 @@ from collections.abc import Iterable, Sequence
 from itertools import accumulate
 
 from ore_factor.errors import ParseError
-from ore_factor.formats.spelling import GREEK
 from ore_factor.formats.decoding import decode, plain_typography
+from ore_factor.formats.spelling import GREEK
 
 MOST_CHARACTERS = 50_000_000
 DEEPEST = 300

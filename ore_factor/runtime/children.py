@@ -34,6 +34,14 @@ def _die_with(parent: int) -> None:
         os._exit(1)
 
 
+class Ended(RuntimeError):
+    """The process of a call ended with no result."""
+
+
+class Killed(Ended, MemoryError):
+    """The process of a call was killed."""
+
+
 class Child(logging.Handler):
     """One end of the pipe between a process and its fork. In the fork it is also the only handler of the log."""
 
@@ -82,8 +90,8 @@ class Child(logging.Handler):
         except (EOFError, OSError):
             code = self.end()
             if code == -signal.SIGKILL:
-                raise MemoryError("the process of this call was killed, as when memory runs out") from None
-            raise RuntimeError(f"the process of this call ended with no result, with status {code}") from None
+                raise Killed("the process of this call was killed, as when memory runs out") from None
+            raise Ended(f"the process of this call ended with no result, with status {code}") from None
         if kind == "log":
             logger.log(content[0], "%s", content[1])
         elif kind == "warning":

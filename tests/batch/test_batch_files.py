@@ -88,3 +88,8 @@ def test_verify_reports_failed_entries(batch, tmp_path, capsys):
     assert main(["verify", str(out)]) == 0 and "bad: no result (error): line 1" in capsys.readouterr().out
     out.write_text(out.read_text() + '{"index": 2, "na')
     assert main(["verify", str(out)]) == 1 and "line 3: no result" in capsys.readouterr().out
+
+
+def test_a_doubt_is_recorded(batch, capsys):
+    (record,) = batch(json.dumps("r y'' + 2y' + r y"))[1]
+    assert "variable" in record["warnings"][0] and "entry 0: " in capsys.readouterr().err

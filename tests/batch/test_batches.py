@@ -51,7 +51,7 @@ def start(stack, *arguments, **options):
 def busy_job(batch):
     """Return the process that is factoring, and not one of the brief ones that Sage starts as it loads."""
     with suppress(psutil.Error):
-        jobs = [job for server in psutil.Process(batch.pid).children() for job in server.children()]
+        jobs = [job for server in psutil.Process(batch.pid).children() for job in server.children(recursive=True)]
         return next((job for job in jobs if job.cpu_times().user > 0.5), None)
 
 
@@ -108,7 +108,9 @@ def test_a_crash_costs_only_itself(tmp_path):
     source, out = write(tmp_path / "in.jsonl", [ENDLESS, ENDLESS, "Dx^2"]), tmp_path / "out.jsonl"
     with ExitStack() as stack:
         process = start(stack, "ore_factor", "batch", source, "--out", out, "--processes", 1, "--timeout", 100)
-        for count, victim in enumerate((lambda child: child, lambda child: child.parent()), 1):
+        for count, victim in enumerate(
+            (lambda child: child, lambda child: psutil.Process(process.pid).children()[0]), 1
+        ):
             victim(wait_for(lambda: busy_job(process))).kill()
             wait_for(lambda count=count: lines(out) >= count)
         assert process.wait(120) == 1

@@ -18,7 +18,7 @@ from ore_factor.certificates.reader import Entry
 from ore_factor.constants.fields import element_data, field_data, field_of
 from ore_factor.constants.number_fields import RATIONALS
 from ore_factor.formats.decoding import load_json
-from ore_factor.generic.protocols import Element, FunctionField, Polynomial, Rational, RationalFunction
+from ore_factor.generic.protocols import Element, FunctionField, Parent, Polynomial, Rational, RationalFunction
 
 FORMAT, VERSION = "ore_factor", 1
 
@@ -93,7 +93,7 @@ def _field(entry: Entry, variable: str) -> CallerField:
     return NumberField(plain.modulus, "a1" if variable == "a" else "a", embedding=root, check=False)
 
 
-def _coefficient(entry: Entry, constants: CallerField, functions: FunctionField) -> RationalFunction:
+def _coefficient(entry: Entry, constants: Parent, functions: FunctionField) -> RationalFunction:
     field, polynomials = field_of(constants), functions.ring()
     numerator, denominator = (
         polynomials([Entry(c.text().split(), c.path).element(field) for c in entry[key].items()])

@@ -145,6 +145,9 @@ class _Parser:
                     raise self._fail("']'")
             else:
                 operand = self._power()
+            after = self._tokens[self._at + (self._tokens[self._at][1] in ("*", "/"))]
+            if after[0] in ("name", "leibniz") or after[1] in ("(", "["):
+                raise self._source.error(f"it is not clear whether {text} acts on this: add parentheses", after[2])
         else:
             return "^", offset, ("name", offset, f"∂_{variable}"), order
         return "call", offset, ("name", offset, "diff"), [operand, ("name", offset, variable), order], "("

@@ -37,6 +37,8 @@ LATEX = [
     r"\frac{d^2\psi}{d\rho^2} + \frac{2}{\rho}\frac{d\psi}{d\rho} - 3\rho\psi = 0",
     r"y'' + \frac{2y'}{x} - 3xy = 0 \quad (1.2)",
     r"$$xy'' + 2y' - 3x^2y = 0, \quad y(0) = 1,\; y'(0) = 0.$$",
+    r"\frac{d^2(xy)}{dx^2} - \frac{3x^3y}{x} = 0",
+    r"\left\{\begin{array}{l} x\,\mathrm{d}^2y/\mathrm{d}x^2 + 2y' = 3x^2y \\ y(1) = 0 \end{array}\right.",
     r"x Dx^{2} + 2 Dx - 3 x^{2}",
 ]
 HANDWRITING = [
@@ -47,6 +49,7 @@ HANDWRITING = [
     "xD^2y + 2Dy - 3x^2y = 0",
     "(xD^2 + 2D - 3x^2)[y] = 0",
     "xy\" + 2y' - 3x^2y = 0, x > 0.",
+    "(xy)'' = 3x^2y",
     "xD^2 + 2D - 3x^2",
     "xDx^2 + 2Dx - 3x^2.",
     "xD2y + 2Dy - 3x^2y = 0",
@@ -106,6 +109,7 @@ def test_dialects(text):
         ("y^(4) + xy = 0", {}, Dx**4 + x),
         (r"y^{(4)} - x^{12}y = 0", {}, Dx**4 - x**12),
         ("y^(iv) + xy = 0", {}, Dx**4 + x),
+        (r"y'' + \frac{y}{ax}", {"a": 2}, Dx**2 + 1 / (2 * x)),
         ("Dy + 2y = 0", {}, Dx + 2),
         ("y*Dy + 1 = 0", {}, x * Dx + 1),
         ("Dy^2 + y", {}, Dx**2 + x),
@@ -130,6 +134,7 @@ def test_names(text, values, operator):
         ("y'' + ax*y + x*y' = 0", "ax"),
         ("y'' + eps y + xy' = 0", "eps"),
         ("Solve y'' + y = 0", "is a word"),
+        ("d/dx (y') x + y = 0", "column 11: it is not clear"),
         ("y'' + 1/xy = 0", "ambiguous"),
         ("y'' = x y   (3)", "column 13: .*number of the equation"),
         ("y'' + 0.5y = 0.", "floating-point"),

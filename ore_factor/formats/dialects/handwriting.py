@@ -72,7 +72,7 @@ def _unknowns(tokens: Sequence[Token], names: Collection[str], whole: Collection
                 found.add(letter)
     if not found and any(name[-1] == "y" and name[-2:] != "Dy" for name in names) and "Dy" not in names:
         is_raised = any(t[1][-1:] == "y" and u[1] in ("^", "(") for t, u in zip(tokens, tokens[1:]))
-        if is_raised or any(name[-1] == "D" or name[0] in "∂θ" for name in names):
+        if is_raised or "y" in names or any(name[-1] == "D" or name[0] in "∂θ" for name in names):
             found.add("y")
     return found
 
@@ -96,6 +96,8 @@ def _split(name: str, atoms: set[str], unknowns: Collection[str], variables: Seq
     if match and match[3] in unknowns:
         is_operator = "D" in atoms and not match[2]  # beside D^2y
         stem, last = match[1], ["D", match[3]] if is_operator else [match[3], *"'" * int(match[2] or 1)]
+    elif (applied := re.fullmatch(r"(.*)(D_[xtz])(.)", name)) and applied[3] in unknowns:
+        stem, last = applied[1], [applied[2], applied[3]]
     elif unknown := next((u for u in sorted(unknowns) if name.endswith(u)), None):
         stem, last = name[: -len(unknown)], [unknown]
     elif derivation := re.fullmatch(rf"(.+?)(D(?:_?(?:{'|'.join(map(re.escape, variables))}))?)", name):

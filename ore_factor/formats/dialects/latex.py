@@ -41,13 +41,16 @@ _FONTS = {rf"\{font}" for font in "mathrm mathit mathbf mathcal mathsf operatorn
 _FRACTIONS = {r"\frac", r"\dfrac", r"\tfrac", r"\cfrac"}
 _DOTS = {r"\dot": 1, r"\ddot": 2, r"\dddot": 3, r"\ddddot": 4}
 _ENVIRONMENT = re.compile(
-    r"(?:equation|align|aligned|gather|gathered|multline|split|eqnarray|displaymath|math|cases)\*?"
+    r"(?:equation|align|aligned|gather|gathered|multline|split|eqnarray|displaymath|math|cases|array)\*?"
 )
 _ROMAN = {"iv": "4", "v": "5", "vi": "6"}
 _NAME = rf"(?:{'|'.join(GREEK.values())}|[^\W\d])(?:_\w+)?"
 _ABOVE = re.compile(r"[d∂](?:\^([0-9]+))?(.*)")
 _BELOW = re.compile(rf"[d∂]({_NAME})(?:\^([0-9]+))?")
 _ARGUMENT = re.compile(r"\s*(?:\\left\s*)?\(\s*(?:\\?[A-Za-z]+|[0-9]+)\s*(?:\\right\s*)?\)")
+#: After ``\left`` or ``\right``: no bracket, or the brace in front of an equation and its conditions.
+_SILENT = re.compile(r"\s*(?:\.|\\\{(?=\s*\\begin))")
+_COLUMNS = re.compile(r"\s*\{[lcr]+\}")
 _SCRIPT = re.compile(r"\s*([_^])")
 
 
@@ -136,7 +139,8 @@ class _Translator:
         if word in _FRACTIONS:
             return self._fraction(self._argument(), self._argument(), start)
         if word in (r"\left", r"\right"):
-            self._at += self._text.startswith(".", self._at)
+            if silent := _SILENT.match(self._text, self._at):
+                self._at = silent.end()
             return []
         if word in _FONTS or word == r"\boxed":
             return self._argument()
@@ -150,7 +154,8 @@ class _Translator:
         raw = re.compile(r"\*?\s*\{([^{}]*)\}").match(self._text, self._at)
         is_environment = raw and word in (r"\begin", r"\end") and _ENVIRONMENT.fullmatch(raw[1])
         if raw and (is_environment or word in (r"\label", r"\tag", r"\hspace")):
-            self._at = raw.end()
+            columns = _COLUMNS.match(self._text, raw.end()) if (word, raw[1]) == (r"\begin", "array") else None
+            self._at = (columns or raw).end()
             return [(";" if is_environment and not raw[1].startswith(("split", "aligned")) else " ", start)]
         if word[1:] in ("sin", "cos", "tan", "exp", "log", "ln", "sinh", "cosh", "tanh", "cot"):
             raise self._source.error(f"the coefficients must be rational functions, but this calls {word[1:]}", start)
@@ -160,12 +165,15 @@ class _Translator:
     def _fraction(self, above: Pieces, below: Pieces, start: int) -> Pieces:
         bottom = _BELOW.fullmatch(_joined(below))
         if not bottom or not (top := _ABOVE.fullmatch(_joined(above))):
-            below = below if len(below) == 1 else _wrapped("(", below, ")", start)
+            below = below if len(below) == len(_joined(below)) == 1 else _wrapped("(", below, ")", start)
             return _wrapped(" ((", [*above, (")/", start), *below], ")", start)
         order, variable = top[1] or "1", bottom[1]
         if order != (bottom[2] or "1"):
             raise self._source.error("the two orders in this derivative differ", start)
         function = top[2].removesuffix(f"({variable})")
+        if top[2].startswith("(") and top[2].endswith(")"):
+            first = next(at for at, (text, _) in enumerate(above) if "(" in text)
+            return _wrapped(f" (d^{order}/d{variable}^{order} (", above[first:], "))", start)
         if not re.fullmatch(f"(?:{_NAME})?", function):
             raise self._source.error(r"write the derivative of an expression as \frac{d}{dx}(...)", start)
         return [(f" d^{order}{function}/d{variable}^{order} ", start)]
@@ -184,7 +192,9 @@ class _Translator:
                 raise self._source.error("in LaTeX only one digit is raised or lowered: add braces", match.start(1))
         start = base[-1][1]
         if "_" in scripts:
-            if not (index := _joined(scripts["_"])).replace("_", "").isalnum() or not re.search(r"[^\W\d]$|∂$", base[-1][0]):
+            if not (index := _joined(scripts["_"])).replace("_", "").isalnum() or not re.search(
+                r"[^\W\d]$|∂$", base[-1][0]
+            ):
                 raise self._source.error("a subscript must be letters or digits, after a name", start)
             base = [*base, (f"_{index}", start)]
         if "^" in scripts:

@@ -14,7 +14,7 @@ _LABEL = re.compile(
     rf"(?m)(?:=[ \t]*0[ \t]|[.,;])[ \t]*(?P<a>{_NUMBER})[.,]?{_END}|[\w)'][ \t]+(?P<b>{_DOTTED})[.,]?{_END}"
     rf"|\A\s*(?P<c>{_DOTTED})(?=[ \t]+[\w(])"
 )
-_DOUBTFUL = re.compile(r"(?m)[\w)'][ \t]+(\([0-9]{1,3}\))[.,]?[ \t;]*\s*\Z|\A[\s;]*(\([0-9]{1,3}\))[ \t]+[\w(]")
+_DOUBTFUL = re.compile(r"(?m)[\w)'][ \t]+(\([0-9]{1,3}\))[.,]?[\s;]*\Z|\A[\s;]*(\([0-9]{1,3}\))[ \t]+[\w(]")
 _DOMAIN = re.compile(r"(?m),[ \t]*(?:-?[0-9]+[ ]*<[ ]*)?[xtzr][ ]*[<>≥≤≠][ ]*-?[0-9]+(?=[ \t]*(?:[,;]|\.?[ \t]*$))")
 _WORD = re.compile(r"(?i)[\s;]*(solve|find|consider|let|the|given|factor|equation|ode)[ \t]+(?=[\w;])")
 _STOP = re.compile(r"\.(?<!\.\.)(?=[ \t]*(?:;|\Z)|\s*\Z|[ \t]*\n(?!\s*[0-9]))")

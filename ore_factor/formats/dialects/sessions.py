@@ -16,6 +16,8 @@ _COMMENT = re.compile(r"(?m)^[ \t]*(?://|%(?!(?:i|e|pi|[0-9]+)\b)).*")
 _ALIAS = re.compile(r"import sympy as (\w+)")
 _OPTION = re.compile(r""",\s*(?:hint|algorithm)\s*=\s*(['"])\w+\1""")
 _SIMPLIFY = re.compile(r"//[ ]*(?:Full)?Simplify\b")
+#: Each pattern has characters of which a match needs one. Looking for those is much faster.
+_SCENERY = [(_PROMPT, ":.>I%"), (_DOCSTRING, "'\""), (_COMMENT, ("//", "%")), (_OPTION, "="), (_SIMPLIFY, "S")]
 _MAXIMA = re.compile(r"'(?<![\w)\]']')(?=diff\()|%(?:e|pi)\b")
 _MAXIMA_WORDS = {"'": " ", "%e": "E ", "%pi": "pi "}
 
@@ -70,8 +72,9 @@ class Declarations:
 
 def _drop_scenery(source: Source) -> None:
     """Blank out what is not part of any statement, and the packages in front of names."""
-    for pattern in (_PROMPT, _DOCSTRING, _COMMENT, _OPTION, _SIMPLIFY):
-        source.blank(match.span() for match in pattern.finditer(source.text))
+    for pattern, signs in _SCENERY:
+        if any(sign in source.text for sign in signs):
+            source.blank(match.span() for match in pattern.finditer(source.text))
     if label := _LABEL.match(source.text):
         source.blank([label.span()])
     if "." in source.text:
@@ -115,5 +118,6 @@ def read_declarations(source: Source) -> Declarations:
             source.declare_variable(match[3], match.start(3))
     source.blank(spans)
     declared.names.update(generators, declared.derivations.values())
-    source.text = _MAXIMA.sub(lambda match: _MAXIMA_WORDS[match[0]], source.text)
+    if "'" in source.text or "%" in source.text:
+        source.text = _MAXIMA.sub(lambda match: _MAXIMA_WORDS[match[0]], source.text)
     return declared

@@ -29,6 +29,8 @@ from ore_factor.runtime.deadlines import checkpoint
 HIGHEST_FIELD_DEGREE = 64
 #: The most bits in a coefficient of a polynomial whose root is taken.
 MOST_BITS = 10_000
+#: Sage factors the discriminant of an embedded quadratic field. This many bits of it may be hard to factor.
+MOST_HARD_BITS = 160
 _TOO_LARGE = f"the algebraic numbers would need a field past the limit of degree {HIGHEST_FIELD_DEGREE}"
 
 T = TypeVar("T")
@@ -64,6 +66,14 @@ def _ordered(roots: Sequence[Any], system: str) -> list[Any]:
         return bool(z.imag()), real, coarse(abs(z.imag())).real(), z.imag()
 
     return sorted(roots, key=key)
+
+
+def _check_discriminant(modulus: Any) -> None:
+    for p, _ in QQ(modulus.discriminant()).numerator().factor(limit=2**16):
+        if (base := p.perfect_power()[0]).nbits() > MOST_HARD_BITS and (
+            base.nbits() > 600 or not base.is_pseudoprime()
+        ):
+            raise Refusal(f"the number under this square root has a factor past the limit of {MOST_HARD_BITS} bits")
 
 
 class EmbeddedField:
@@ -110,6 +120,8 @@ class EmbeddedField:
             raise Refusal(_TOO_LARGE)
         inclusion, root = adjoin_root(g, simplify=False)
         target, pairs = inclusion.target, [(root, z)]
+        if target.degree == 2:
+            _check_discriminant(target.modulus)
         if self.field is not QQ:
             pairs.append((inclusion.image, QQbar(self.field.gen())))
         point = _only(

@@ -152,6 +152,7 @@ def test_numbers_read_back(style, modulus):
         ("Dx + RootOf(_Z^2 + 1, 0.5)", "as near"),
         ("Dx + 2^(1/1000)", "limit of degree 64"),
         ("Dx + 2^(1/9) + 3^(1/9)", "limit of degree 64"),
+        ("Dx + sqrt(10^999 + 1)", "limit of 160 bits"),
         ("Dx + sqrt(10^9999 + 1)", "limit"),
     ],
 )

@@ -11,8 +11,10 @@ from ore_factor.api.operators import DifferentialOperator
 from ore_factor.api.protocols import CallerOperator
 from ore_factor.formats.writing.documents import Written, document
 from ore_factor.formats.writing.names import allowed_name
+from ore_factor.runtime.calls import stoppable
 
 
+@stoppable
 def written(
     operators: Sequence[CallerOperator], style: str = "text", theta: bool = False, factored: bool = False
 ) -> Written:

@@ -6,7 +6,9 @@ import json
 import os
 import re
 import sys
+import time
 from argparse import Namespace
+from contextlib import AbstractContextManager
 from typing import Any
 
 from ore_factor.api import factoring, lie_algebras
@@ -20,7 +22,7 @@ from ore_factor.command.printing import plain_warnings, show_curve, show_operato
 from ore_factor.formats.source import MOST_CHARACTERS
 from ore_factor.formats.systems import is_system, system_document
 from ore_factor.generic.protocols import Matrix
-from ore_factor.runtime.deadlines import within
+from ore_factor.runtime.deadlines import time_limit, within
 
 
 def _input(options: Namespace) -> str | bytes:
@@ -49,14 +51,21 @@ def _rows(matrix: CallerMatrix | Matrix) -> list[list[str]]:
     return [[str(f) for f in row] for row in matrix.rows()]
 
 
+def _rest_of_time(options: Namespace, start: float) -> AbstractContextManager[None]:
+    """Let reading count towards the timeout of the call in the block."""
+    return time_limit(None if options.timeout is None else max(0, start + options.timeout - time.monotonic()))
+
+
 def factor(options: Namespace) -> int:
     """Factor one operator."""
     if options.format == "json" and (options.theta or options.factored):
         raise ValueError("--format json has one fixed form: --theta and --factored are for the other formats")
+    start = time.monotonic()
     with within(options.timeout, "reading the operator"), plain_warnings():
         operator = parse(_input(options), **_reading(options))
         show_operator(operator)
-    result = factoring.factorization(operator, timeout=options.timeout, **factoring_options(options))
+    with _rest_of_time(options, start):
+        result = factoring.factorization(operator, timeout=options.timeout, **factoring_options(options))
     if options.format == "json":
         print(result.to_json())
         return 0
@@ -68,6 +77,7 @@ def factor(options: Namespace) -> int:
 
 def system(options: Namespace) -> int:
     """Reduce and factor a system."""
+    start = time.monotonic()
     with within(options.timeout, "reducing the system"):
         with plain_warnings():
             given, data = parse_system(_input(options), **_reading(options)), dict[str, Any]()
@@ -78,7 +88,8 @@ def system(options: Namespace) -> int:
             lines = ["With simple finite poles:", str(reduced.matrix()), "by the gauge", str(gauge)]
         except ValueError as error:
             data["irregular"], lines = str(error), [f"The poles cannot be made simple: {error}."]
-    result, gauge = given.factor(timeout=options.timeout, **factoring_options(options))
+    with _rest_of_time(options, start):
+        result, gauge = given.factor(timeout=options.timeout, **factoring_options(options))
     sizes, field = [int(b.matrix().nrows()) for b in result.blocks()], where(gauge.base_ring().base_ring())
     data["factored"] = {"matrix": _rows(result.matrix()), "gauge": _rows(gauge), "sizes": sizes, "field": field}
     lines += [f"With irreducible blocks of sizes {sizes}:", str(result.matrix()), "by the gauge", str(gauge), *field]
@@ -98,6 +109,7 @@ def genus(options: Namespace) -> int:
 def lie_algebra(options: Namespace) -> int:
     """Print the Lie algebra of an operator or a system."""
     text, reading = _input(options), _reading(options)
+    start = time.monotonic()
     with within(options.timeout, "reading"), plain_warnings():
         if is_system(system_document(text, reading["values"], reading["encoding"], reading["name"])):
             given = parse_system(text, **{k: v for k, v in reading.items() if k != "products"})
@@ -105,7 +117,8 @@ def lie_algebra(options: Namespace) -> int:
         else:
             given = parse(text, **reading)
             show_operator(given)
-    algebra = lie_algebras.lie_algebra(given, timeout=options.timeout, verbose=options.verbose)
+    with _rest_of_time(options, start):
+        algebra = lie_algebras.lie_algebra(given, timeout=options.timeout, verbose=options.verbose)
     data = {
         "type": algebra.cartan_type(),
         "dimension": algebra.dimension(),

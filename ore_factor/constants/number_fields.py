@@ -37,7 +37,7 @@ from ore_factor.constants.primes import (
 from ore_factor.constants.reconstruction import NumberLifter
 from ore_factor.generic.polynomials import content
 from ore_factor.generic.protocols import Element, Parent, Polynomial, Rational, Scalar
-from ore_factor.runtime.deadlines import checkpoint
+from ore_factor.runtime.deadlines import checkpoint, expect_degree
 
 #: Up to this degree, PARI factors over a field faster than we can look for a shortcut.
 _SMALL_FIELD = 3
@@ -115,7 +115,9 @@ class NumberField(Field):
 
     def rational_roots(self, f: Polynomial) -> list[Rational]:
         factors = self.ground.factor(content(self.ground_components(f)))
-        return [self.ground.rational_part(-g[0]) for g, m in factors if g.degree() == 1 for _ in range(m)]
+        roots = [self.ground.rational_part(-g[0]) for g, m in factors if g.degree() == 1 for _ in range(m)]
+        expect_degree(max((abs(int(root.numerator()) // int(root.denominator())) for root in roots), default=0))
+        return roots
 
     def adjoin_root(self, f: Polynomial, simplify: bool = True) -> tuple[FieldMap, Element]:
         if f.degree() == 1:

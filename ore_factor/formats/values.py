@@ -62,7 +62,7 @@ class Arithmetic:
         self._budget = WORK + WORK_PER_CHARACTER * characters
 
     def _spend(self, order: int, degree: int, work: float) -> None:
-        checkpoint()
+        checkpoint(min(work, WORK) / WORK)
         if order > HIGHEST_ORDER:
             raise Refusal(f"the order would pass the limit of {HIGHEST_ORDER}")
         if degree > HIGHEST_DEGREE:

@@ -24,7 +24,7 @@ from ore_factor.generic.arithmetic import Coefficients
 from ore_factor.generic.polynomials import content, total, valuation
 from ore_factor.generic.protocols import Element, Polynomial
 from ore_factor.operators.exponential_parts import ExponentClass, ExponentialPart, exponential_parts
-from ore_factor.runtime.deadlines import checkpoint
+from ore_factor.runtime.deadlines import checkpoint, expect_degree
 
 
 class LowestTerms(NamedTuple):
@@ -114,7 +114,9 @@ class Place(ABC):
     @property
     def classes(self) -> list[ExponentClass]:
         """The classes of generalized exponents."""
-        return [c for part in self.parts for c in part.classes]
+        classes = [c for part in self.parts for c in part.classes]
+        expect_degree(max((abs(int(c.mean)) + max(map(abs, c.offsets)) for c in classes), default=0))
+        return classes
 
     @cached_property
     def ramification(self) -> int:

@@ -23,13 +23,15 @@ EXAMPLES::
 
 from __future__ import annotations
 
+import importlib
 import inspect
 import math
 import os
+import sys
 import threading
 import time
 import traceback
-from collections.abc import Callable
+from collections.abc import Callable, Iterable
 from contextlib import suppress
 from functools import partial, wraps
 from typing import Any, NoReturn, TypeVar, cast
@@ -60,6 +62,18 @@ class _Moved(BaseException):
     """Unwinds the caller's process."""
 
 
+_imported_once: set[str] = set()
+
+
+def _import_for_later(names: Iterable[str]) -> None:
+    """Import what a second fork has had to import, so that no third one has to."""
+    for name in names:
+        if name in _imported_once and name.startswith(("sage.", "ore_")):
+            with turn, suppress(Exception):
+                importlib.import_module(name)
+        _imported_once.add(name)
+
+
 class _Call:
     """The outermost public call of a thread."""
 
@@ -70,16 +84,21 @@ class _Call:
         self._shared: dict[int, object] = {}
         self._threads: set[threading.Thread] = set()
         self._restarts = False
+        self._imported: Iterable[str] = ()
         self._kept: Callable[[], BaseException] | None = None
         self.due = self._start + STAY if hasattr(os, "fork") else math.inf
-        self.depth = 0
+        self.depth, self._cpu, self._modules = 0, time.process_time(), 0
 
     @property
     def is_forked(self) -> bool:
         return self._child is not None and self._child.pid == 0
 
-    def move(self) -> None:
+    def move(self, seconds_ahead: float) -> None:
         if self.due == math.inf:
+            return
+        left, now = STAY - (time.process_time() - self._cpu) - seconds_ahead, time.monotonic()
+        if left > 0 and self.due and now < self._start + 3 * STAY:  # the machine is busy, the call is not long
+            self.due = now + left
             return
         if self._child is None and not self._restarts:
             if self._threads.issuperset(threading.enumerate()):
@@ -92,6 +111,7 @@ class _Call:
 
     def _fork(self) -> None:
         self._shared, self.due = transport.shared_objects(self._arguments), math.inf
+        self._modules = len(sys.modules)
         try:
             self._child = Child()
             self._child.fork()
@@ -118,6 +138,8 @@ class _Call:
                 data = transport.dumps(outcome, self._shared)
             except Exception:
                 kind, data = "unfit", b""
+            if kind == "result":
+                cast(Child, self._child).send("imported", list(sys.modules)[self._modules :])
             cast(Child, self._child).send(kind, data)
         finally:
             os._exit(0)
@@ -128,7 +150,7 @@ class _Call:
         precision, token = ctx.prec, running.set(self)
         try:
             if at_once:
-                self.move()
+                self.move(math.inf)
             result = self._work()
         except BaseException as error:
             if self.is_forked:
@@ -151,12 +173,19 @@ class _Call:
             return transport.loads(data, self._shared)
 
     def _wait(self, child: Child, late: Callable[[], BaseException]) -> tuple[str, bytes]:
-        while time.monotonic() < self._end:
-            checkpoint()
-            if message := child.receive(_POLL):
-                if message[0] != "kept":
-                    return message
-                late = partial(self._load, message[1])
+        try:
+            while time.monotonic() < self._end:
+                checkpoint()
+                kind, content = child.receive(_POLL) or ("", cast(Any, None))
+                if kind == "kept":
+                    late = partial(self._load, content)
+                elif kind == "imported":
+                    self._imported = content
+                elif kind:
+                    return kind, content
+        except OutOfTime:  # the limit of a caller ends this call's own time too
+            if self._seconds is None:
+                raise
         child.end()
         raise late()
 
@@ -170,6 +199,10 @@ class _Call:
             if self._child is None:
                 return result
             kind, data = self._wait(self._child, late)
+        except OutOfTime:
+            if self._seconds is None:
+                raise
+            raise late() from None
         finally:
             if self._child:
                 self._child.end()
@@ -179,6 +212,7 @@ class _Call:
                 return self._compute(False)
         outcome = self._load(data)
         if kind == "result":
+            _import_for_later(self._imported)
             return outcome
         if (trace := vars(outcome).pop("_fork_traceback", None)) and not isinstance(outcome, _EXPECTED):
             raise outcome from RuntimeError(f"in the process of this call:\n{trace}")

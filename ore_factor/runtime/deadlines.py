@@ -18,7 +18,7 @@ from collections.abc import Callable, Iterator
 from contextlib import contextmanager, nullcontext, suppress
 from contextvars import ContextVar
 from types import FrameType
-from typing import Protocol, TypeVar
+from typing import Any, Protocol, SupportsAbs, TypeVar
 
 from cysignals.alarm import AlarmInterrupt
 from cysignals.pysignals import SigAction, changesignal, getossignal, setossignal
@@ -35,6 +35,7 @@ T = TypeVar("T")
 _deadline: ContextVar[float] = ContextVar("deadline", default=math.inf)
 _LONGEST_ALARM = 1e8  # seconds; setitimer rejects much more
 _REPEAT, _SHORT_CALL = 0.05, 0.5  # seconds
+_SMALL_DEGREE = 300
 _SMALL_FOR_PARI = 3000  # bytes
 #: These may take long on few bytes.
 _FACTOR_INTEGERS = ("nfinit", "nfhilbert", "qfsolve", "rnfisnorminit", "rnfisnorm")
@@ -57,7 +58,7 @@ class Call(Protocol):
     def is_forked(self) -> bool:
         """Whether this process is its fork."""
 
-    def move(self) -> None:
+    def move(self, seconds_ahead: float) -> None:
         """Go on in a fork."""
 
     def keep(self, error: Callable[[], BaseException]) -> None:
@@ -77,7 +78,13 @@ def checkpoint(seconds_ahead: float = 0) -> None:
     if now >= _deadline.get():
         raise OutOfTime
     if call and now + seconds_ahead >= call.due:
-        call.move()
+        call.move(seconds_ahead)
+
+
+def expect_degree(degree: SupportsAbs[Any]) -> None:
+    """Say that a small number, such as an exponent, may become the degree of a polynomial."""
+    if abs(degree) > _SMALL_DEGREE:
+        checkpoint(math.inf)
 
 
 def keep(error: Callable[[], BaseException]) -> None:

@@ -56,7 +56,7 @@ def is_large(values: Iterable[object]) -> bool:
         sage: is_large([x^2 - 2]), is_large([[1/(x^10000 - 2)]]), is_large([x - 10^1000])
         (False, True, True)
     """
-    waiting, seen = list(values), {}
+    waiting, seen = list[Any](values), {}
     for value in waiting:
         if type(value) is Rational:
             if value and value.height().nbits() > _BITS:

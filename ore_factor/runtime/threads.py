@@ -16,6 +16,7 @@ import signal
 import sys
 import threading
 from functools import cache
+from typing import Any
 
 _RTLD_DI_TLS_MODID = 9
 _UNALLOCATED = ctypes.c_size_t(-1).value
@@ -42,7 +43,7 @@ def load_cysignals() -> None:
     if in_main_thread() or "cysignals.pysignals" in sys.modules:
         return
 
-    def pretend(number: int, handler: object) -> object:
+    def pretend(number: int, handler: object) -> Any:
         return signal.getsignal(number)
 
     libc, action, install = ctypes.CDLL(None), ctypes.create_string_buffer(512), signal.signal
@@ -76,7 +77,7 @@ def _module_number() -> int | None:
 
     libc, number, place = ctypes.CDLL(None), ctypes.c_size_t(), (ctypes.c_char_p * 4)()
     libc.dladdr(ctypes.CDLL(pari_instance.__file__).pari_init_opts, place)
-    handle = ctypes.c_void_p(ctypes.CDLL(os.fsdecode(place[0]))._handle)
+    handle = ctypes.c_void_p(ctypes.CDLL(os.fsdecode(place[0] or b""))._handle)
     return number.value if libc.dlinfo(handle, _RTLD_DI_TLS_MODID, ctypes.byref(number)) == 0 else None
 
 

@@ -79,6 +79,13 @@ def test_a_timeout_stops_work_on_huge_exponents():
     assert time.monotonic() - start < GUARD and multiplies_back(caught.value.factors, L)
 
 
+def test_a_timeout_stops_a_huge_answer_to_a_small_question():
+    start = time.monotonic()
+    with pytest.raises(InconclusiveError, match="timeout"):
+        ((x - 3) * Dx + 60000).rational_solutions(timeout=0.2)
+    assert time.monotonic() - start < GUARD
+
+
 @pytest.mark.parametrize("stay", [0, 100])
 def test_an_ended_fork_leaves_its_factors(monkeypatch, stay):
     search, L = products.search, GAUSS * (2 * theta - 1)

@@ -62,8 +62,7 @@ def parse(
     source = reading.source_of(text, encoding)
     if re.match(r'\s*\{\s*"', source.text) and re.search(r'"format":\s*"ore_factor"', source.text):
         return cast(DifferentialOperator, Factorization.from_json(source.text).operator)
-    document = reading.Document(source, values, encoding)
-    with chosen(document, name):
+    with chosen(source, values, encoding, name) as document:
         letter, coefficients = reading.read_operator(document, None if variable is None else str(variable), products)
     ring = DifferentialOperators(document.field, letter)[0]
     return ring([renamed(c, ring.base_ring()) for c in coefficients])

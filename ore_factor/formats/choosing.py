@@ -13,9 +13,10 @@ from __future__ import annotations
 
 import re
 from collections import Counter
-from collections.abc import Iterator
+from collections.abc import Iterator, Mapping
 from contextlib import contextmanager
-from typing import NamedTuple
+from functools import partial
+from typing import Any, NamedTuple
 
 from ore_factor.errors import ParseError
 from ore_factor.formats.reading import Document
@@ -88,12 +89,14 @@ def operators_in(document: Document) -> dict[str, str]:
     return {found[k].label: numbers + _without_offsets(_needed(document, found, k)) for k in _final(found)}
 
 
-def choose(document: Document, name: str) -> None:
-    """Keep only the statement of this name, and those that it needs."""
+def choose(document: Document, name: object) -> None:
+    """Keep only the statement of this name, if there is a name, and those that it needs."""
+    if name is None:
+        return
     found = _statements(document)
     labels = {statement.label: k for k, statement in enumerate(found) if not statement.is_declaration}
-    if (last := labels.get(re.sub(r"[\[\] ]", "", name))) is None:
-        raise document.source.error(f"nothing is named {name[:40]}: the names are {_listed(list(labels))}", 0)
+    if (last := labels.get(re.sub(r"[\[\] ]", "", str(name)))) is None:
+        raise document.source.error(f"nothing is named {name!s:.40}: the names are {_listed(list(labels))}", 0)
     document.statements = _needed(document, found, last)
 
 
@@ -102,12 +105,11 @@ def _listed(names: list[str]) -> str:
 
 
 @contextmanager
-def chosen(document: Document, name: object) -> Iterator[None]:
-    """Narrow the document to ``name``. Without one, list the names if reading fails and there are several."""
-    if name is not None:
-        choose(document, str(name))
+def chosen(text: object, values: Mapping[Any, object] | None, encoding: str | None, name: object) -> Iterator[Document]:
+    """Give the statements that ``name`` needs. Without one, list the names if reading fails and there are several."""
+    document = Document(text, values, encoding, partial(choose, name=name))
     try:
-        yield
+        yield document
     except ParseError:
         found = _statements(document)
         if name is not None or len(final := _final(found)) < 2:

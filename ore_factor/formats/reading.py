@@ -6,7 +6,7 @@ import gc
 import os
 import re
 import sys
-from collections.abc import Iterator, Mapping, Sequence
+from collections.abc import Callable, Iterator, Mapping, Sequence
 from contextlib import contextmanager
 from fractions import Fraction
 from pathlib import Path
@@ -72,7 +72,13 @@ def _is_factors(name: str | None, tree: Node, roles: Roles) -> bool:
 class Document:
     """The statements of a text, and the values given for its parameters."""
 
-    def __init__(self, text: object, values: Mapping[Any, object] | None, encoding: str | None) -> None:
+    def __init__(
+        self,
+        text: object,
+        values: Mapping[Any, object] | None,
+        encoding: str | None,
+        narrow: Callable[[Document], None] | None = None,
+    ) -> None:
         self.source = source_of(text, encoding)
         given = {str(name): value for name, value in (values or {}).items()}
         texts = {name: c for name, c in given.items() if isinstance(c, str) and not _FRACTION.fullmatch(c)}
@@ -85,6 +91,8 @@ class Document:
                 self._numbers.give(name, value)
             self._numbers.define_roots(definitions)
             self.statements = statements(self.source, [name for name in self.values if " " not in name])
+            if narrow:  # first, so that the numbers of other statements stay out of the field
+                narrow(self)
             self.statements = self._numbers.read(definitions, self.statements)
         if not self.statements:
             raise self.source.error("the text has no expression", 0)

@@ -3,6 +3,7 @@
 from __future__ import annotations
 
 from collections.abc import Mapping
+from functools import partial
 from typing import Any
 
 from sage.matrix.constructor import matrix
@@ -24,12 +25,10 @@ def system_document(
     """Return the statements of a text that may be a system, or those that ``name`` needs."""
     text = text_of(given, encoding)
     if isinstance(text, str) and is_matrix_market(text):
-        document = matrix_market(text, values)
-    else:
-        document = Document(separated(text) if isinstance(text, str) else text, values, None)
-    if name is not None:
-        choose(document, str(name))
-    return document
+        if name is not None:
+            raise ValueError("a MatrixMarket file has no names to choose from")
+        return matrix_market(text, values)
+    return Document(separated(text) if isinstance(text, str) else text, values, None, partial(choose, name=name))
 
 
 def is_system(document: Document) -> bool:

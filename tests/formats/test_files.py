@@ -118,3 +118,8 @@ def test_a_component_at_infinity_is_kept():
 def test_a_parameter_is_no_coordinate(text):
     with pytest.raises(ParseError, match="--set"):
         AlgebraicCurve(text)
+
+
+def test_the_numbers_of_other_operators_stay_out():
+    text = "a := sqrt(2); A := Dx^2 - 2; B := Dx - a; C := Dx - sqrt(3);"
+    assert [parse(text, name=name).base_ring().base_ring().degree() for name in "ABC"] == [1, 2, 2]

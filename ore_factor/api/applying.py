@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+import importlib
 from collections.abc import Callable, Sequence
 from typing import Any
 
@@ -39,7 +40,7 @@ def _at(c: Any, x: Any) -> Any:
 
 
 def _of_sympy(coefficients: Sequence[Any], name: str, f: Any) -> Any:
-    import sympy  # the caller has loaded it
+    sympy = importlib.import_module("sympy")  # the caller has loaded it
 
     symbols = [s for s in f.free_symbols if s.name == name] or [sympy.Symbol(name)]
     if len(symbols) > 1:

@@ -80,7 +80,7 @@ class Notation:
         return [(minus, own + factors)]
 
     def _number(self, c: Any) -> list[Term]:
-        return [(q < 0, [self._rational(abs(q))] * (abs(q) != 1) + self._unit(u)) for q, u in self.numbers.terms(c)]
+        return [(q < 0, [self._rational(max(q, -q))] * (q * q != 1) + self._unit(u)) for q, u in self.numbers.terms(c)]
 
     def polynomial(self, f: Polynomial, name: str) -> list[Term]:
         """Return the terms of a polynomial, from the highest."""

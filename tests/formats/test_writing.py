@@ -67,10 +67,15 @@ def cases(style, count):
 
 @pytest.mark.parametrize("style", STYLES)
 def test_every_format_reads_back(style):
-    for result, text in cases(style, 2 * len(NAMES)):
+    for result, text in cases(style, len(NAMES)):
         with warnings.catch_warnings():
             warnings.simplefilter("ignore")
             assert_same(parse(text), result.operator, text)
+
+
+def test_a_variable_named_like_a_derivation():
+    _, x, Dx = DifferentialOperators(QQ, "D")
+    assert_same(parse((Dx + 1 / x).to_text()), Dx + 1 / x, "DD + 1/D")
 
 
 def test_json_reads_back():

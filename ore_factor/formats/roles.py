@@ -88,8 +88,8 @@ class _Survey:
                 inner[0] == "call" and name_of(inner[2]) not in (None, *FUNCTIONS) and name_of((inner[3] or [inner])[0])
             ):
                 self.differentiated.setdefault(inner[2][2], inner[1])
-        if not self.differentiated:  # (x y)'
-            self.differentiated.update({"y": inner[1] for inner in walk(node) if name_of(inner) == "y"})
+        if not self.differentiated and any(name_of(inner) == "y" for inner in walk(node)):  # (x y)'
+            self.differentiated["y"] = node[1]
 
     def _survey_call(self, function: Node, arguments: Sequence[Node]) -> bool:
         """Return whether the function is a name that stands for nothing in the operator."""

@@ -7,6 +7,8 @@ from collections.abc import Callable
 from pkgutil import resolve_name
 from typing import TYPE_CHECKING, Any, TypeVar
 
+from ore_factor.runtime.threads import turn
+
 if TYPE_CHECKING:  # these load Sage
     from ore_factor.api.protocols import CallerOperator
     from ore_factor.api.results import Factorization
@@ -18,7 +20,8 @@ ORIGINALS: dict[type, dict[str, Callable[..., object]]] = {}
 
 
 def _ours(name: str) -> Callable[..., Any]:
-    return resolve_name(f"ore_factor.api.factoring:{name}")
+    with turn:  # two threads must not share the first imports
+        return resolve_name(f"ore_factor.api.factoring:{name}")
 
 
 def _original(operator: CallerOperator, name: str) -> Callable[..., Any] | None:

@@ -39,8 +39,9 @@ def in_main_thread() -> bool:
 
 
 def load_cysignals() -> None:
-    """Import cysignals, which Sage needs, outside the main thread. Ctrl-C keeps the handler that it has."""
+    """Import cysignals, which Sage needs. Outside the main thread, Ctrl-C keeps the handler that it has."""
     if in_main_thread() or "cysignals.pysignals" in sys.modules:
+        importlib.import_module("cysignals.pysignals")
         return
 
     def pretend(number: int, handler: object) -> Any:

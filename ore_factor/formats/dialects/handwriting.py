@@ -105,6 +105,7 @@ def _split(name: str, atoms: set[str], unknowns: Collection[str], variables: Seq
     else:
         stem, last = name, []
     is_applied = any(part in unknowns for part in last)
+    atoms = atoms - {"D", "T"}  # Dx and Tx are never products
     ways = _segments(stem, atoms, 0) or _segments(stem, atoms, is_applied)
     if len(ways) != 1 or len(set(ways[0]) & set(variables)) > 1:
         return None

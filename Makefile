@@ -49,7 +49,7 @@ venv: .venv/.installed
 	touch $@
 
 run-deps:
-	$(PY) -m sage_package.requirements "python-flint>=0.7" psutil tqdm "setuptools>=64"
+	$(PY) -m sage_package.requirements "python-flint>=0.9" psutil tqdm "setuptools>=64"
 
 test-deps:
 	$(PY) -m sage_package.requirements pytest matplotlib

@@ -20,7 +20,9 @@ from ore_factor import released_paths as _released_paths
 from ore_factor.bridge import patch as _patch
 from ore_factor.bridge.patch import unpatch
 from ore_factor.errors import InconclusiveError, ParseError, VerificationError
+from ore_factor.runtime import import_hooks as _import_hooks
 from ore_factor.runtime import registry as _registry
+from ore_factor.runtime import two_flints as _two_flints
 from ore_factor.version import __version__
 
 # The rest needs Sage, and loads when it is first used: the command line can answer --help without it.
@@ -61,6 +63,7 @@ __all__ = ["InconclusiveError", "ParseError", "VerificationError", "__version__"
 
 _registry.ENGINES["ore_algebra"] = "ore_factor.bridge.engine:working_engine"
 _registry.HOSTS["ore_algebra.ore_operator:OreOperator"] = "ore_factor.bridge.host:OreAlgebraHost"
+_import_hooks.watch("flint", _two_flints.binding_to_its_own)
 _released_paths.install()
 _patch.install(patching=os.environ.get("ORE_FACTOR_PATCH") != "0")
 

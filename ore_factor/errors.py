@@ -76,3 +76,7 @@ class ParseError(ValueError):
 
     def __str__(self) -> str:
         return f"line {self.line}, column {self.column}: {self.cause}"
+
+
+class TooLargeForNumerics(NotImplementedError):
+    """Numerical monodromy would take years or all the memory on this operator."""

@@ -81,8 +81,8 @@ class PublicName:
     def __init__(self, name: str) -> None:
         self._path = f"ore_factor:{name}"
 
-    def __call__(self, *arguments: object) -> object:
-        return resolve_name(self._path)(*arguments)
+    def __call__(self, *arguments: object, **options: object) -> object:
+        return resolve_name(self._path)(*arguments, **options)
 
     def __reduce__(self) -> tuple[object, ...]:
         return resolve_name, (self._path,)

@@ -4,7 +4,8 @@ from __future__ import annotations
 
 from collections.abc import Iterator, Sequence
 from contextlib import contextmanager
-from typing import cast, overload
+from functools import partial
+from typing import Any, cast, overload
 
 from sage.matrix.constructor import matrix
 from sage.rings.complex_arb import ComplexBallField
@@ -23,6 +24,7 @@ from ore_factor.generic.protocols import Element, Matrix
 from ore_factor.monodromy.engine import Engine
 from ore_factor.monodromy.engines import engine_class
 from ore_factor.monodromy.loops import Point, SingularPoint
+from ore_factor.released_paths import PublicName
 from ore_factor.runtime.arguments import integer_option
 from ore_factor.runtime.calls import stoppable
 from ore_factor.runtime.deadlines import checkpoint
@@ -49,12 +51,38 @@ def base_point(host: Host, base: object) -> Point:
     return Point(to_fmpq(re), to_fmpq(im))
 
 
+def _ball_data(z: Any) -> list[Element]:
+    """Return the midpoint and the radius of the two parts of a ball of Sage, as rational numbers."""
+    return [q.exact_rational() for x in (z.real(), z.imag()) for q in (x.mid(), x.rad())]
+
+
+def _ball_from_data(data: Sequence[Element], field: Any) -> Element:
+    reals = field.base_ring()
+    return field(*(reals(middle).add_error(reals(radius)) for middle, radius in zip(data[::2], data[1::2])))
+
+
 class MonodromyMatrices(Sequence):
     """The result of :func:`monodromy_matrices`: a sequence that computes each matrix when it is first asked for."""
 
-    def __init__(self, engine: Engine, precision: int) -> None:
-        self._engine, self._precision = engine, precision
+    def __init__(self, operator: CallerOperator, engine: Engine, precision: int, name: str) -> None:
+        self._operator, self._engine, self._precision, self._name = operator, engine, precision, name
         self._matrices: dict[SingularPoint, Matrix] = {}
+
+    def __reduce__(self) -> tuple[object, ...]:
+        """Store the question, and the matrices that are known, each with its loop and its balls as exact numbers."""
+        points = self._engine.loops.points
+        known = [(self.loop(points.index(p)), [_ball_data(z) for z in m.list()]) for p, m in self._matrices.items()]
+        ask = partial(PublicName("monodromy_matrices"), engine=self._name)
+        return ask, (self._operator, self.base, self._precision), {"known": known}
+
+    def __setstate__(self, state: dict[str, list[tuple[list[Element], list[list[Element]]]]]) -> None:
+        field, order = ComplexBallField(self._precision), self._engine.operator.order
+        loops = {tuple(self.loop(i)): point for i, point in enumerate(self._engine.loops.points)}
+        for loop, entries in state["known"]:
+            if tuple(loop) in loops:  # another release may lay out other loops
+                result = matrix(field, order, order, [_ball_from_data(data, field) for data in entries])
+                result.set_immutable()
+                self._matrices[loops[tuple(loop)]] = result
 
     def __len__(self) -> int:
         return len(self._engine.loops.points)
@@ -190,6 +218,5 @@ def monodromy_matrices(
         raise ValueError("an operator of order 0 has no solutions but 0, and so no monodromy")
     embedding = complex_embedding(host.constants)
     point = None if base is None else base_point(host, base)
-    return MonodromyMatrices(
-        engine_class(options.engine)(host.normal_form, embedding, point, options.threads), precision
-    )
+    worker = engine_class(options.engine)(host.normal_form, embedding, point, options.threads)
+    return MonodromyMatrices(host.operator, worker, precision, options.engine)

@@ -5,6 +5,7 @@ from __future__ import annotations
 from collections.abc import Sequence
 from typing import Any
 
+from flint import acb
 from sage.rings.complex_mpfr import ComplexField
 from sage.rings.number_field.number_field import NumberField
 from sage.rings.qqbar import AA, QQbar
@@ -14,6 +15,7 @@ from ore_factor.api.constants import Constants, complex_roots
 from ore_factor.api.hosts import host_of
 from ore_factor.api.operators import DifferentialOperators
 from ore_factor.api.protocols import CallerField, CallerOperator
+from ore_factor.balls.numbers import power_of_two, rational_roots, to_fmpq, widen, working_precision
 from ore_factor.certificates.reader import Entry
 from ore_factor.constants.fields import element_data, field_data, field_of
 from ore_factor.constants.number_fields import RATIONALS
@@ -28,11 +30,14 @@ def _embedding(constants: Constants) -> list[str] | None:
     value = None if constants.field.degree == 1 else constants.complex_generator()
     if value is None:
         return None
-    roots, bits = complex_roots(constants.field.modulus), 64
-    while True:
+    bits = 64
+    while True:  # by balls, as an exact comparison of algebraic numbers may never end
         parts = [x.exact_rational() for x in ComplexField(bits)(value)]
-        if _nearest(roots, parts) == value:
-            return [str(q) for q in parts]
+        with working_precision(2 * bits):
+            point = acb(*map(to_fmpq, parts))
+            around = widen(point, abs(point) * power_of_two(8 - bits))
+            if sum(root.overlaps(around) for root in rational_roots(constants.field.modulus)) == 1:
+                return [str(q) for q in parts]
         bits *= 2
 
 

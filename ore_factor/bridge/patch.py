@@ -4,13 +4,13 @@ from __future__ import annotations
 
 import importlib
 import sys
-from collections.abc import Sequence
-from contextlib import suppress
-from importlib.machinery import ModuleSpec
+from collections.abc import Iterator
+from contextlib import contextmanager, suppress
 from types import ModuleType
 from typing import Any
 
 from ore_factor.bridge.methods import METHODS, ORIGINALS, converting
+from ore_factor.runtime.import_hooks import watch
 
 #: ore_algebra loads these with its first algebra, not on import. Older versions have the classes in the second.
 _MODULES = ("ore_algebra.differential_operator_1_1", "ore_algebra.ore_operator_1_1")
@@ -32,53 +32,32 @@ def _patch_module(module: ModuleType | None) -> None:
                 setattr(cls, name, method)
 
 
-class _Loader:
-    """Stands in for the loader of one module, until that module runs."""
-
-    def __init__(self, spec: ModuleSpec) -> None:
-        self._spec, self._loader = spec, spec.loader
-
-    def __getattr__(self, name: str) -> Any:
-        return getattr(vars(self).get("_loader"), name)
-
-    def exec_module(self, module: ModuleType) -> None:
-        module.__loader__ = self._spec.loader = self._loader
-        if self._spec.name == "ore_algebra":
-            # It cannot be the first to import Sage. If there is no Sage, let it say so itself.
-            with suppress(ImportError):
-                importlib.import_module("ore_factor.runtime.load_sage")
-        self.__getattr__("exec_module")(module)
-        if _HOOK.patching and self._spec.name in _MODULES:
-            _patch_module(module)
+_patching = False
 
 
-class _ImportHook:
-    """A finder that leaves the finding to the others, and only watches ore_algebra load."""
-
-    patching = False
-
-    def find_spec(self, name: str, path: Sequence[str] | None, target: ModuleType | None = None) -> ModuleSpec | None:
-        if name != "ore_algebra" and name not in _MODULES:
-            return None
-        for finder in sys.meta_path[sys.meta_path.index(self) + 1 :]:
-            spec = finder.find_spec(name, path, target) if hasattr(finder, "find_spec") else None
-            if spec is not None:
-                if hasattr(spec.loader, "exec_module"):
-                    spec.loader = _Loader(spec)  # type: ignore[assignment]
-                return spec
-        return None
+@contextmanager
+def _after_sage(module: ModuleType) -> Iterator[None]:
+    """ore_algebra cannot be the first to import Sage. If there is no Sage, let it say so itself."""
+    with suppress(ImportError):
+        importlib.import_module("ore_factor.runtime.load_sage")
+    yield
 
 
-_HOOK = _ImportHook()
+@contextmanager
+def _then_patch(module: ModuleType) -> Iterator[None]:
+    yield
+    if _patching:
+        _patch_module(module)
 
 
 def install(patching: bool) -> None:
     """Watch for ore_algebra, and if ``patching``, patch it. A second call changes nothing."""
-    if _HOOK not in sys.meta_path:
-        sys.meta_path.insert(0, _HOOK)
-    if patching:
-        _HOOK.patching = True
-        for name in _MODULES:
+    global _patching
+    _patching = _patching or patching
+    watch("ore_algebra", _after_sage)
+    for name in _MODULES:
+        watch(name, _then_patch)
+        if patching:
             _patch_module(sys.modules.get(name))
 
 
@@ -102,7 +81,8 @@ def unpatch() -> None:
         sage: ore_factor.factor(Dx^2)                        # optional - ore_algebra
         [Dx, Dx]
     """
-    _HOOK.patching = False
+    global _patching
+    _patching = False
     while ORIGINALS:
         cls, originals = ORIGINALS.popitem()
         for name, method in _PATCHES.pop(cls).items():

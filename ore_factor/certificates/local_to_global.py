@@ -19,6 +19,7 @@ from __future__ import annotations
 from collections.abc import Iterator
 from dataclasses import dataclass
 from functools import partial
+from itertools import islice
 
 from flint import nmod_mat
 
@@ -30,13 +31,15 @@ from ore_factor.modular.lifting import lucky
 from ore_factor.modular.relations import Ansatz, Probes
 from ore_factor.operators.degree_bounds import degree_bounds
 from ore_factor.operators.exponential_parts import ExponentClass
-from ore_factor.operators.local_series import expand_class
+from ore_factor.operators.local_series import expand_at_ordinary_point, expand_class
 from ore_factor.operators.normal_form import Operator
 from ore_factor.operators.places import Place
 from ore_factor.runtime.deadlines import checkpoint
 
 #: Up to this many unknowns and entries a rank comes from a dense matrix, beyond them from an approximant basis.
 _DENSE_UNKNOWNS, _DENSE_ENTRIES = 500, 10**7
+#: Where a certificate names no prime, this many are tried, each with twice the terms of the one before.
+_ATTEMPTS = 5
 
 
 @dataclass(frozen=True)
@@ -118,6 +121,27 @@ def _check_class(
         raise VerificationError(
             f"one side is tested, but the Jordan blocks of its probes fill {blocks} of {operator.order} dimensions"
         )
+
+
+def check_by_degree_bound(operator: Operator, largest: int) -> None:
+    """
+    At an ordinary point all solutions are probes, and one side is enough: they must have no relation at all.
+
+    It is tried only if the degree bound of one side is at most ``largest``.
+    """
+    sides = [(degree_bounds(operator, adjoint), adjoint) for adjoint in (False, True)]
+    if not all(bounds.leading for bounds, _ in sides):
+        return
+    bounds, adjoint = min(sides, key=lambda side: Ansatz(side[0].order, side[0].shifted, side[0].weight).unknowns)
+    ansatz, r = Ansatz(bounds.order, bounds.shifted, bounds.weight), operator.order
+    if ansatz.unknowns > r * largest:
+        raise VerificationError(f"the degree bound {bounds.shifted} is out of reach of the precision")
+    expand = partial(expand_at_ordinary_point, operator.adjoint if adjoint else operator)
+    for attempt, (_, expansion) in enumerate(islice(lucky(operator.field.large_reductions(), expand), _ATTEMPTS)):
+        probes = Probes(expansion, [[int(i == j) for j in range(r)] for i in range(r)])
+        if probes.are_independent(ansatz, probes.enough_terms(ansatz) << attempt):
+            return
+    raise VerificationError(f"the solutions seem to have a relation within the degree bound {bounds.shifted}")
 
 
 def _place(operator: Operator, point: Entry) -> Place:

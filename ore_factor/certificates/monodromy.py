@@ -1,7 +1,8 @@
 r"""
 The proof by monodromy. By Burnside's theorem, matrices are irreducible exactly if they generate all matrices.
 
-The finder uses eigenvectors instead. The certificate's ``test`` names its way, and is not read.
+The finder uses eigenvectors instead. Where its ``test`` also used the degree bound, the matrices alone may be
+reducible, and the bound is checked by exact series.
 
 EXAMPLES::
 
@@ -20,8 +21,9 @@ from contextlib import suppress
 
 from ore_factor.balls.numbers import ComplexEmbedding, log2, working_precision
 from ore_factor.balls.spin import generated_algebra
+from ore_factor.certificates.local_to_global import check_by_degree_bound
 from ore_factor.certificates.reader import LARGEST_COUNT, Entry
-from ore_factor.errors import PrecisionError, VerificationError
+from ore_factor.errors import PrecisionError, TooLargeForNumerics, VerificationError
 from ore_factor.monodromy.builtin import BuiltinEngine
 from ore_factor.operators.normal_form import Operator
 
@@ -32,6 +34,15 @@ _DOUBLINGS = 6
 def check_monodromy(operator: Operator, certificate: Entry) -> None:
     """The matrices of the loops must generate an algebra whose dimension is the square of the order."""
     precision = certificate["precision"].integer(2, LARGEST_COUNT - 1)
+    if certificate["test"].text().endswith("and degree bound"):
+        return check_by_degree_bound(operator, 2 * precision + operator.order * (operator.degree + 1))
+    try:
+        _check_burnside(operator, certificate, precision)
+    except TooLargeForNumerics as error:
+        raise VerificationError(str(error)) from None
+
+
+def _check_burnside(operator: Operator, certificate: Entry, precision: int) -> None:
     engine = BuiltinEngine(operator, ComplexEmbedding.arbitrary(operator.field))
     points, entries = engine.loops.points, certificate["loops"].items()
     if not entries or not points:

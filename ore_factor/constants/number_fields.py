@@ -208,7 +208,8 @@ class Rationals(NumberField):
             return FieldMap.identity(self), -f[0] / f[1]
         f, x = self.polynomials(f.monic().list()), self.polynomials.gen()
         scale = _denominator(f.list())
-        modulus, root = pari_calls.smaller_modulus(f * scale) if simplify else (f(x / scale).monic(), x / scale)
+        smaller = pari_calls.smaller_modulus(f * scale) if simplify else None
+        modulus, root = smaller or (f(x / scale).monic(), x / scale)
         field = number_field(sage_fields.NumberField(modulus, "a", check=False))
         return FieldMap.from_ground(field), field(root(field.generator))
 

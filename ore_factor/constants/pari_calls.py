@@ -14,13 +14,17 @@ EXAMPLES::
 
 from __future__ import annotations
 
-from collections.abc import Sequence
+from collections.abc import Iterator, Sequence
+from functools import partial
 
 from cypari2.gen import Gen
+from cypari2.handle_error import PariError
 from sage.libs.pari import pari
 from sage.rings.polynomial.polynomial_ring_constructor import PolynomialRing
 from sage.rings.rational_field import QQ
 
+from ore_factor.constants.primes import rational_coordinates
+from ore_factor.generic.polynomials import small_integers
 from ore_factor.generic.protocols import Element, Polynomial
 from ore_factor.runtime.deadlines import call_pari
 
@@ -42,15 +46,38 @@ def _from_pari(f: Gen) -> Polynomial:
     return _RING([QQ(c) for c in f.lift().Vecrev()])
 
 
+def _factor_by_norms(modulus: Gen, f: Gen) -> Iterator[tuple[Gen, int]]:
+    """Trager's algorithm, which is exact throughout: the factors of a squarefree norm are norms of the factors."""
+    x, y = _to_pari([0, 1], "x"), _to_pari([0, 1], "y")
+    f = f * pari(1).Mod(modulus)
+    squarefree = call_pari(f.divrem, call_pari(f.gcd, f.deriv("x")), "x")[0]
+    for k in small_integers():
+        norm = call_pari(modulus.polresultant, squarefree.liftall().subst("x", x - k * y), "y")
+        if call_pari(norm.issquarefree):
+            break
+    for piece in call_pari(norm.factor)[0]:
+        g, multiplicity = call_pari(squarefree.gcd, piece.subst("x", x + k * y.Mod(modulus))), 0
+        while not (division := call_pari(f.divrem, g, "x"))[1]:
+            f, multiplicity = division[0], multiplicity + 1
+        yield g, multiplicity
+
+
 def factor(modulus: Polynomial, f: Sequence[Coordinates]) -> list[tuple[list[Polynomial], int]]:
     """Factor a monic polynomial. The coefficients of the factors are polynomials in the generator."""
-    factors, multiplicities = call_pari(_to_pari(modulus.list(), "y").nffactor, _relative(f))
-    return [([_from_pari(c) for c in g.Vecrev()], int(m)) for g, m in zip(factors, multiplicities)]
+    field, relative = _to_pari(modulus.list(), "y"), _relative(f)
+    try:
+        found = list(zip(*call_pari(field.nffactor, relative)))
+    except PariError:  # its floating point fails where the roots of the modulus differ widely in size
+        found = list(_factor_by_norms(field, relative))
+    return [([_from_pari(c) for c in g.Vecrev()], int(m)) for g, m in found]
 
 
-def smaller_modulus(f: Polynomial) -> tuple[Polynomial, Polynomial]:
-    """Return a small monic integral polynomial for the field of the integral ``f``, and a root of ``f`` in it."""
-    reduced, root = call_pari(_to_pari(f.list(), "x").polredbest, 1)
+def smaller_modulus(f: Polynomial) -> tuple[Polynomial, Polynomial] | None:
+    """Return a small monic integral polynomial for the field of the integral ``f``, and its root there; or ``None``."""
+    try:
+        reduced, root = call_pari(_to_pari(f.list(), "x").polredbest, 1)
+    except PariError:
+        return None
     return _from_pari(reduced), _from_pari(root)
 
 
@@ -62,7 +89,8 @@ def primitive_element(modulus: Polynomial, f: Sequence[Coordinates]) -> tuple[Po
 
 def conic_has_point(modulus: Polynomial, a: Coordinates, b: Coordinates) -> bool:
     """Whether `a u^2 + b v^2 = w^2` has a point, by Hilbert symbols."""
-    field = call_pari(_to_pari(modulus.list(), "y").nfinit)
+    bits = 128 + 2 * max(int(rational_coordinates(c)[0].numerator()).bit_length() for c in modulus.list())
+    field = call_pari(partial(_to_pari(modulus.list(), "y").nfinit, precision=bits))
     return bool(call_pari(field.nfhilbert, _to_pari(a, "y"), _to_pari(b, "y")) == 1)
 
 

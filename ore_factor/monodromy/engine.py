@@ -9,7 +9,7 @@ from collections.abc import Sequence
 from flint import acb_mat
 
 from ore_factor.balls.numbers import ComplexEmbedding, log2, working_precision
-from ore_factor.errors import PrecisionError
+from ore_factor.errors import PrecisionError, TooLargeForNumerics
 from ore_factor.monodromy.loops import Loops, Point, SingularPoint
 from ore_factor.operators.normal_form import Operator
 from ore_factor.runtime.deadlines import checkpoint
@@ -57,7 +57,7 @@ class Engine(ABC):
             if missing <= 0:
                 return matrix
             if self._guard > _MOST_GUARD_BITS:
-                raise NotImplementedError(f"numerical monodromy loses over {self._guard} bits on this operator")
+                raise TooLargeForNumerics(f"numerical monodromy loses over {self._guard} bits on this operator")
             self._guard += working if missing > 4 * working else math.ceil(1.25 * missing) + 32
 
     def cost(self, point: SingularPoint, bits: int) -> float:

@@ -22,7 +22,7 @@ from fractions import Fraction
 from flint import acb, acb_poly, arb, ctx
 
 from ore_factor.balls.numbers import has_zero, to_fmpq, working_precision
-from ore_factor.errors import PrecisionError
+from ore_factor.errors import PrecisionError, TooLargeForNumerics
 from ore_factor.runtime.deadlines import checkpoint
 
 BOUND_BITS = 40
@@ -112,7 +112,7 @@ class Amplification:
                 checkpoint()
                 self.settled += 1 + self.settled // 4
             if self.settled > _MOST_TERMS:
-                raise NotImplementedError(
+                raise TooLargeForNumerics(
                     f"the exponents or coefficients are too large for numerical monodromy: "
                     f"one series would need over {self.settled} terms"
                 )

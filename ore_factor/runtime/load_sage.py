@@ -1,12 +1,11 @@
 """Importing this module starts Sage, whose modules can only be imported in a certain order."""
 
-import ctypes
 import importlib
 import importlib.util
-import os
 import sys
 
 from ore_factor.runtime.threads import load_cysignals, share_pari
+from ore_factor.runtime.two_flints import import_flint
 
 
 def _start() -> None:
@@ -23,22 +22,6 @@ def _start() -> None:
     importlib.import_module("passagemath_flint" if modular else "sage.all")
 
 
-def _import_flint() -> None:
-    """
-    Make python-flint bind to its own copy of FLINT.
-
-    Some Sages load Singular globally, and with it another version of FLINT, whose functions would take
-    precedence and crash on python-flint's data.
-    """
-    flags = sys.getdlopenflags()
-    if hasattr(os, "RTLD_DEEPBIND") and hasattr(ctypes.CDLL(None), "fmpz_set"):
-        sys.setdlopenflags(flags | os.RTLD_DEEPBIND)
-    try:
-        importlib.import_module("flint")
-    finally:
-        sys.setdlopenflags(flags)
-
-
 _start()
 share_pari()  # the thread that has loaded Sage may end before the next one calls
-_import_flint()
+import_flint()

@@ -8,19 +8,19 @@ from typing import Any
 from flint import acb
 from sage.rings.complex_mpfr import ComplexField
 from sage.rings.number_field.number_field import NumberField
-from sage.rings.qqbar import AA, QQbar
 from sage.rings.rational_field import QQ
 
-from ore_factor.api.constants import Constants, complex_roots
+from ore_factor.api.constants import Constants
 from ore_factor.api.hosts import host_of
 from ore_factor.api.operators import DifferentialOperators
 from ore_factor.api.protocols import CallerField, CallerOperator
+from ore_factor.api.result_fields import algebraic_number
 from ore_factor.balls.numbers import power_of_two, rational_roots, to_fmpq, widen, working_precision
 from ore_factor.certificates.reader import Entry
 from ore_factor.constants.fields import element_data, field_data, field_of
 from ore_factor.constants.number_fields import RATIONALS
 from ore_factor.formats.decoding import load_json
-from ore_factor.generic.protocols import Element, FunctionField, Parent, Polynomial, Rational, RationalFunction
+from ore_factor.generic.protocols import Element, FunctionField, Parent, Polynomial, RationalFunction
 
 FORMAT, VERSION = "ore_factor", 1
 
@@ -39,11 +39,6 @@ def _embedding(constants: Constants) -> list[str] | None:
             if sum(root.overlaps(around) for root in rational_roots(constants.field.modulus)) == 1:
                 return [str(q) for q in parts]
         bits *= 2
-
-
-def _nearest(roots: Sequence[Element], parts: Sequence[Rational]) -> Element:
-    field = ComplexField(64 + 2 * max(RATIONALS.height(q) for q in parts))
-    return min(roots, key=lambda root: abs(field(root) - field(*parts)))
 
 
 def to_data(
@@ -79,13 +74,14 @@ def _root(entry: Entry, modulus: Polynomial) -> Element:
     if len(parts) != 2:
         raise entry.refusal("must have a real and an imaginary part")
     bits = 64 + 2 * max(RATIONALS.height(q) for q in parts)
-    field, roots = ComplexField(bits), complex_roots(modulus)
-    root, point = _nearest(roots, parts), field(*parts)
-    first, second = sorted(abs(field(other) - point) for other in roots)[:2]
-    is_tie = (second - first) * 2 ** (bits - 8) <= abs(point)
-    if is_tie or (3 * first > second and first * 2**50 > abs(point)):
-        raise entry.refusal("picks no root of the field's polynomial")
-    return AA(root) if QQbar(root).imag() == 0 else root
+    with working_precision(bits):
+        point = acb(*(to_fmpq(RATIONALS.rational_part(q)) for q in parts))
+        root, other = sorted(rational_roots(modulus), key=lambda z: abs(z - point).mid())[:2]
+        first, second = abs(root - point), abs(other - point)
+        is_clear = 3 * first <= second or first * 2**50 <= abs(point)
+        if not is_clear or not (second - first) * 2 ** (bits - 8) > abs(point):
+            raise entry.refusal("picks no root of the field's polynomial")
+    return algebraic_number(modulus, root)
 
 
 def _field(entry: Entry, variable: str) -> CallerField:

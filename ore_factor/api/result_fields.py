@@ -7,19 +7,17 @@ from dataclasses import dataclass
 from itertools import count
 from typing import Any, cast
 
-from flint import acb
-from sage.rings.complex_interval_field import ComplexIntervalField
 from sage.rings.number_field.number_field import NumberField
 from sage.rings.polynomial.polynomial_element import Polynomial as SagePolynomial
 from sage.rings.polynomial.polynomial_ring_constructor import PolynomialRing
 from sage.rings.qqbar import AA, QQbar
 from sage.rings.rational_field import QQ
 from sage.rings.real_lazy import CLF
-from sage.rings.real_mpfi import RealIntervalField
 
+from ore_factor.api.algebraic_numbers import algebraic_number
 from ore_factor.api.constants import Constants, to_caller
 from ore_factor.api.protocols import CallerField
-from ore_factor.balls.numbers import ComplexEmbedding, dyadic, from_fmpq, working_precision
+from ore_factor.balls.numbers import ComplexEmbedding, dyadic, working_precision
 from ore_factor.constants.fields import field_of
 from ore_factor.constants.interface import FieldMap
 from ore_factor.constants.square_roots import squarefree_part
@@ -28,17 +26,6 @@ from ore_factor.generic.protocols import Element, Polynomial
 
 #: Sage factors the discriminant of an embedded quadratic field. Past this size that may never end.
 _QUADRATIC_BITS = 160
-
-
-def algebraic_number(polynomial: Polynomial, ball: acb) -> Element:
-    """Return the only root of a rational polynomial in a ball, in ``AA`` if the ball is real, else in ``QQbar``."""
-    bits = 64 + max(x.mid().bits() for x in (ball.real, ball.imag))
-    reals = RealIntervalField(bits)
-    ends = [[dyadic(x) - dyadic(x.rad()), dyadic(x) + dyadic(x.rad())] for x in (ball.real, ball.imag)]
-    re, im = (reals(*map(from_fmpq, pair)) for pair in ends)
-    if ball.imag.is_zero():
-        return AA.polynomial_root(polynomial, re)
-    return QQbar.polynomial_root(polynomial, ComplexIntervalField(bits)(re, im))
 
 
 def complex_embedding(constants: Constants) -> ComplexEmbedding:

@@ -17,6 +17,8 @@ from sage.structure.parent import Parent
 from sage.structure.sage_object import SageObject
 
 _MOST_VISITS = 3000
+#: An element with an attribute of this name, a function and its arguments, is rebuilt by that call.
+TRAVELS_AS = "_ore_factor_travels_as"
 
 
 def shared_objects(arguments: Iterable[object]) -> dict[int, object]:
@@ -64,6 +66,8 @@ def dumps(value: object, shared: dict[int, object]) -> bytes:
             return id(part) if id(part) in shared else None
 
         def reducer_override(self, part: Any) -> Any:
+            if isinstance(part, Element) and TRAVELS_AS in getattr(part, "__dict__", ()):
+                return vars(part)[TRAVELS_AS]
             if isinstance(part, FractionFieldElement):  # Sage's own pickle computes a gcd as it loads
                 return type(part), (part.parent(), part.numerator(), part.denominator(), False, False)
             if isinstance(part, arb):

@@ -3,9 +3,6 @@
 from __future__ import annotations
 
 import json
-import os
-import re
-import sys
 import time
 from argparse import Namespace
 from contextlib import AbstractContextManager
@@ -19,22 +16,9 @@ from ore_factor.api.texts import polynomial_of_curve
 from ore_factor.api.written import written
 from ore_factor.command.arguments import factoring_options
 from ore_factor.command.printing import plain_warnings, show_curve, show_operator, show_system, where
-from ore_factor.formats.source import MOST_CHARACTERS
 from ore_factor.formats.systems import is_system, system_document
 from ore_factor.generic.protocols import Matrix
 from ore_factor.runtime.deadlines import time_limit, within
-
-
-def _input(options: Namespace) -> str | bytes:
-    given = options.input
-    if given is None and sys.stdin.isatty():
-        options.error("give a text or a file, or pipe one in")
-    if given in (None, "-"):
-        return sys.stdin.buffer.read(MOST_CHARACTERS + 1)
-    if os.path.exists(given) or re.fullmatch(r"[\w./~ -]+\.[A-Za-z]\w*", given):
-        with open(given, "rb") as file:
-            return file.read(MOST_CHARACTERS + 1)
-    return given
 
 
 def _reading(options: Namespace) -> dict[str, Any]:
@@ -62,7 +46,7 @@ def factor(options: Namespace) -> int:
         raise ValueError("--format json has one fixed form: --theta and --factored are for the other formats")
     start = time.monotonic()
     with within(options.timeout, "reading the operator"), plain_warnings():
-        operator = parse(_input(options), **_reading(options))
+        operator = parse(options.text, **_reading(options))
         show_operator(operator)
     with _rest_of_time(options, start):
         result = factoring.factorization(operator, timeout=options.timeout, **factoring_options(options))
@@ -80,7 +64,7 @@ def system(options: Namespace) -> int:
     start = time.monotonic()
     with within(options.timeout, "reducing the system"):
         with plain_warnings():
-            given, data = parse_system(_input(options), **_reading(options)), dict[str, Any]()
+            given, data = parse_system(options.text, **_reading(options)), dict[str, Any]()
         show_system(given)
         try:
             reduced, gauge = given.reduce_poles()
@@ -100,7 +84,7 @@ def genus(options: Namespace) -> int:
     """Print the genera of a curve."""
     with within(options.timeout, "computing the genus"):
         with plain_warnings():
-            polynomial = polynomial_of_curve(_input(options), **_reading(options))
+            polynomial = polynomial_of_curve(options.text, **_reading(options))
         show_curve(polynomial)
         genera = AlgebraicCurve(polynomial).genera()
     return _print(options, {"genera": genera}, [" ".join(map(str, genera))])
@@ -108,7 +92,7 @@ def genus(options: Namespace) -> int:
 
 def lie_algebra(options: Namespace) -> int:
     """Print the Lie algebra of an operator or a system."""
-    text, reading = _input(options), _reading(options)
+    text, reading = options.text, _reading(options)
     start = time.monotonic()
     with within(options.timeout, "reading"), plain_warnings():
         if is_system(system_document(text, reading["values"], reading["encoding"], reading["name"])):

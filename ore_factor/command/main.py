@@ -2,12 +2,15 @@
 
 from __future__ import annotations
 
+import gc
 import importlib
 import os
 import sys
 from collections.abc import Callable, Sequence
+from types import ModuleType
 
 from ore_factor.command.arguments import parse_arguments
+from ore_factor.command.inputs import read_input, refuse_bad_syntax
 from ore_factor.errors import InconclusiveError
 
 
@@ -16,12 +19,27 @@ def _show_factors(error: Exception, label: Callable[[int], str]) -> None:
         importlib.import_module("ore_factor.command.printing").show_factors(factors, [*map(label, range(len(factors)))])
 
 
+def _load(module: str, is_own_process: bool) -> ModuleType:
+    """Load Sage and the commands. What they build lasts, so a process of our own need never scan it for garbage."""
+    if not is_own_process:
+        return importlib.import_module(f"ore_factor.command.{module}")
+    gc.disable()
+    try:
+        return importlib.import_module(f"ore_factor.command.{module}")
+    finally:
+        gc.freeze()
+        gc.enable()
+
+
 def main(arguments: Sequence[str] | None = None) -> int:
     """Run the command, and return its exit status."""
     command, options = parse_arguments(sys.argv[1:] if arguments is None else arguments)
     try:
         module = "batches" if command in ("batch", "verify") else "actions"
-        status = getattr(importlib.import_module(f"ore_factor.command.{module}"), command.replace("-", "_"))(options)
+        if module == "actions":
+            options.text = read_input(options)
+            refuse_bad_syntax(command, options)
+        status = getattr(_load(module, arguments is None), command.replace("-", "_"))(options)
         sys.stdout.flush()
         return status
     except InconclusiveError as error:

@@ -13,11 +13,10 @@ EXAMPLES::
 
 from __future__ import annotations
 
+import importlib
 import re
 from dataclasses import dataclass
 from typing import Any
-
-from sage.rings.complex_mpfr import ComplexField
 
 #: The name that ``%i`` and Mathematica's own symbol become. It is never a parameter.
 UNIT = "ⅈ"
@@ -50,9 +49,15 @@ class Named:
     offset: int
 
 
+def _complex_numbers() -> Any:
+    """Load Sage only now, so that the syntax of most texts is checked without it."""
+    importlib.import_module("ore_factor.runtime.load_sage")
+    return importlib.import_module("sage.rings.complex_mpfr").ComplexField(400)
+
+
 def approximation(text: str) -> Any:
     """Read ``1.41?``, ``0.5 - 0.86*I``, ``RR(1.4)`` or ``CC(0.5, -0.86)``. Return ``None`` for anything else."""
-    numbers, text = ComplexField(400), re.sub(r"[\s'\"]|`[0-9.]*", "", text)
+    numbers, text = _complex_numbers(), re.sub(r"[\s'\"]|`[0-9.]*", "", text)
     if call := re.fullmatch(r"(?:RR|CC|RDF|CDF|complex|Complex|(?:Real|Complex)Field\([0-9]+\))?\(([^()]*)\)", text):
         parts = [approximation(part) for part in call[1].split(",")]
         return None if len(parts) > 2 or any(p is None for p in parts) else numbers(*parts[:1]) + _turned(parts[1:])

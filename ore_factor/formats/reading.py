@@ -30,6 +30,8 @@ from ore_factor.formats.definitions import Definitions
 from ore_factor.formats.evaluation import Evaluator
 
 PRODUCTS = ("commutative", "composition")
+#: An operator that starts a line, has a derivation, and is no statement of a program.
+_FACTOR_LINE = re.compile(r"(?![-+] )[^;:']*\b(D\w*|theta|θ)[^;:']*")
 _FRACTION = re.compile(r"\s*[-+−]?\s*[0-9]+\s*(/\s*0*[1-9][0-9]*\s*)?")
 
 
@@ -216,11 +218,17 @@ def _without_heads(document: Document) -> None:
                 document.statements[-1] = None, tree[3]
 
 
-def _lines_as_factors(document: Document) -> None:
-    """Read expressions that have no names as a list of factors, from left to right."""
-    trees = document.trees
-    if len(trees) > 1 and not any(name or tree[0] in ("equation", "list") for name, tree in document.statements):
-        document.statements = [(None, ("list", trees[0][1], trees))]
+def _lines_as_factors(document: Document, is_asked: bool) -> None:
+    """Read expressions that have no names as a list of factors; unasked, only one on each line, as we print them."""
+    trees, text = document.trees, document.source.text
+    if len(trees) < 2 or any(name or tree[0] in ("equation", "list") for name, tree in document.statements):
+        return
+    if not is_asked:
+        lines = [line for line in text.splitlines() if line.strip()]
+        if len(lines) != len(trees) or not all(_FACTOR_LINE.fullmatch(line) for line in lines):
+            return
+        warn(f"the {len(trees)} lines are taken for the factors of one product, from left to right")
+    document.statements = [(None, ("list", trees[0][1], trees))]
 
 
 def _evidence(value: Value, roles: Roles) -> str | None:
@@ -252,8 +260,8 @@ def read_operator(
     with document.guard():
         if _maple_domain(document, roles):
             products = products or "commutative"
-        if products == "composition":
-            _lines_as_factors(document)
+        if products != "commutative":
+            _lines_as_factors(document, products == "composition")
         _without_heads(document)
         find_roles(source, document.trees, document.bound, roles, products is not None)
         evaluate = document.evaluator(roles, products)

@@ -165,3 +165,9 @@ def test_damaged_text_gives_an_operator_or_a_located_error(seed):
             assert parse(text), text
         except ParseError as error:
             assert 1 <= error.line <= text.count("\n") + 1 and 1 <= error.column <= len(text) + 1, text
+
+
+def test_a_mixed_number_is_not_taken_for_a_product():
+    with pytest.raises(ParseError, match="mixed number"):
+        parse(r"y'' + 3\frac{1}{2} y = 0")
+    assert parse(r"y'' + x^2\frac{1}{2} y + 3\frac{y}{2} = 0") == parse("Dx^2 + x^2/2 + 3/2")

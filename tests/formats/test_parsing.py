@@ -172,7 +172,7 @@ def test_parameters():
         ("x^2 + 1", "no derivation"),
         ("q0 := 1; q2 := x;", "no derivation"),
         ("A := Dx; B := Dx^2;", "more than one operator"),
-        ("Dx + 1\nDx + 2", "line 2, column 1: there is more than one operator"),
+        ("Dx + 1;\nDx + 2;", "line 2, column 1: there is more than one operator"),
         ("[1, x, Dx]", "list"),
         ("Dx (* open", "never closed"),
         ("__import__('os').system('true') + Dx", "syntax error"),

@@ -146,4 +146,7 @@ def test_partial_results_define_their_numbers(monkeypatch, capsys):
 @pytest.mark.parametrize("text", ["(Dx^2 - x)*(x*Dx - 1)", "(x*Dx)^2 - 5", "Dx^3 - Dx - 1"])
 def test_the_lines_of_the_command_compose(text, capsys):
     assert main([text]) == 0
-    assert_same(parse(capsys.readouterr().out, products="composition"), parse(text), text)
+    printed = capsys.readouterr().out
+    assert_same(parse(printed, products="composition"), parse(text), text)
+    with pytest.warns(UserWarning, match="factors of one product"):
+        assert_same(parse(printed), parse(text), text)

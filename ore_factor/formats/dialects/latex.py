@@ -137,7 +137,11 @@ class _Translator:
 
     def _command(self, word: str, start: int) -> Pieces:
         if word in _FRACTIONS:
-            return self._fraction(self._argument(), self._argument(), start)
+            above, below = self._argument(), self._argument()
+            is_number = _joined(above).strip().isdigit() and _joined(below).strip().isdigit()
+            if is_number and re.search(r"(?<![\w^])[0-9]+\s*$", self._text[max(start - 80, 0) : start]):
+                raise self._source.error(r"this may be a mixed number or a product: write + or \cdot before it", start)
+            return self._fraction(above, below, start)
         if word in (r"\left", r"\right"):
             if silent := _SILENT.match(self._text, self._at):
                 self._at = silent.end()

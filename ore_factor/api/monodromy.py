@@ -14,10 +14,10 @@ from sage.rings.qqbar import QQbar
 from sage.rings.rational_field import QQ
 from sage.structure.element import parent
 
-from ore_factor.api.algebraic_numbers import algebraic_number
 from ore_factor.api.hosts import Host, host_of
 from ore_factor.api.protocols import CallerOperator
 from ore_factor.api.result_fields import complex_embedding
+from ore_factor.balls.algebraic_numbers import algebraic_number
 from ore_factor.balls.numbers import from_fmpq, rational_roots, to_fmpq, to_sage, working_precision
 from ore_factor.constants.number_fields import RATIONALS
 from ore_factor.factoring.options import Options

@@ -14,9 +14,9 @@ from sage.rings.qqbar import AA, QQbar
 from sage.rings.rational_field import QQ
 from sage.rings.real_lazy import CLF
 
-from ore_factor.api.algebraic_numbers import algebraic_number
 from ore_factor.api.constants import Constants, to_caller
 from ore_factor.api.protocols import CallerField
+from ore_factor.balls.algebraic_numbers import algebraic_number
 from ore_factor.balls.numbers import ComplexEmbedding, dyadic, working_precision
 from ore_factor.constants.fields import field_of
 from ore_factor.constants.interface import FieldMap

@@ -10,11 +10,11 @@ from sage.rings.complex_mpfr import ComplexField
 from sage.rings.number_field.number_field import NumberField
 from sage.rings.rational_field import QQ
 
-from ore_factor.api.algebraic_numbers import algebraic_number
 from ore_factor.api.constants import Constants
 from ore_factor.api.hosts import host_of
 from ore_factor.api.operators import DifferentialOperators
 from ore_factor.api.protocols import CallerField, CallerOperator
+from ore_factor.balls.algebraic_numbers import algebraic_number
 from ore_factor.balls.numbers import power_of_two, rational_roots, to_fmpq, widen, working_precision
 from ore_factor.certificates.reader import Entry
 from ore_factor.constants.fields import element_data, field_data, field_of

@@ -22,8 +22,8 @@ from sage.rings.rational_field import QQ
 from sage.rings.real_arb import RealBall, RealBallField
 from sage.structure.element import Matrix as SageMatrix
 
-from ore_factor.api.algebraic_numbers import algebraic_number
 from ore_factor.api.constants import to_caller
+from ore_factor.balls.algebraic_numbers import algebraic_number
 from ore_factor.balls.numbers import ComplexEmbedding, from_fmpq, identity, solve, to_fmpq, working_precision
 from ore_factor.bridge.loading import diagnosis, load
 from ore_factor.constants.number_fields import RATIONALS

@@ -19,9 +19,10 @@ from sage.rings.complex_interval_field import ComplexIntervalField
 from sage.rings.complex_mpfr import ComplexField
 from sage.rings.number_field.number_field import NumberField
 from sage.rings.polynomial.polynomial_ring_constructor import PolynomialRing
-from sage.rings.qqbar import AA, QQbar
+from sage.rings.qqbar import QQbar
 from sage.rings.rational_field import QQ
 
+from ore_factor.balls.algebraic_numbers import all_roots
 from ore_factor.constants.fields import adjoin_root, irreducible_factors
 from ore_factor.formats.values import Refusal
 from ore_factor.runtime.deadlines import checkpoint
@@ -125,11 +126,10 @@ class EmbeddedField:
         if self.field is not QQ:
             pairs.append((inclusion.image, QQbar(self.field.gen())))
         point = _only(
-            target.modulus.roots(QQbar, multiplicities=False),
+            all_roots(target.modulus),
             lambda w, C: all(_horner(target.coordinates(c), C(w)).overlaps(C(image)) for c, image in pairs),
         )
-        embedding = AA(point) if point.imag() == 0 else point
-        self.field = NumberField(target.modulus, self.name, embedding=embedding, check=False)
+        self.field = NumberField(target.modulus, self.name, embedding=point, check=False)
         self.values.update({n: self.field(target.coordinates(inclusion(c))) for n, c in self.values.items()})
         return self.field(target.coordinates(root))
 

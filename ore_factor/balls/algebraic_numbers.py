@@ -6,7 +6,7 @@ their common field, which may fail or never end. One object is equal to itself a
 
 EXAMPLES::
 
-    sage: from ore_factor.api.algebraic_numbers import all_roots
+    sage: from ore_factor.balls.algebraic_numbers import all_roots
     sage: x = QQ["x"].gen()
     sage: all_roots(x^2 - 2), all_roots(x^2 - 2)[0] is all_roots(x^2 - 2)[0]
     ([-1.414213562373095?, 1.414213562373095?], True)

@@ -29,6 +29,7 @@ from flint import fmpz, nmod_poly
 from sage.matrix.constructor import matrix
 from sage.rings.polynomial import polynomial_ring_constructor
 
+from ore_factor.generic import arithmetic
 from ore_factor.generic.protocols import Element, Matrix, Parent, Polynomial, PolynomialRing, Rational, Scalar
 from ore_factor.runtime.deadlines import checkpoint
 
@@ -158,6 +159,20 @@ class Field(ABC):
     @abstractmethod
     def conic_point(self, a: Element, b: Element) -> tuple[Element, Element, Element] | None:
         """Return such a solution, or ``None`` if there is none."""
+
+    # Arithmetic without fractions
+
+    def fraction_free(self, polynomials: Sequence[Polynomial]) -> list[Polynomial]:
+        """
+        Scale polynomials by one constant, into the ring where sums, products and exact quotients are quickest.
+
+        For the rationals that is `\\ZZ[x]`. The way back is ``self.polynomials``.
+        """
+        return list(polynomials)
+
+    def primitive(self, polynomials: Sequence[Polynomial]) -> list[Polynomial]:
+        """Return the normal multiple of :meth:`fraction_free` polynomials: coprime and integral, in the same ring."""
+        return self.clear_denominators(arithmetic.primitive(polynomials))
 
     # To prime fields and back
 

@@ -35,7 +35,7 @@ from ore_factor.constants.primes import (
     roots_of,
 )
 from ore_factor.constants.reconstruction import NumberLifter
-from ore_factor.generic.polynomials import content
+from ore_factor.generic.polynomials import content, without_content
 from ore_factor.generic.protocols import Element, Parent, Polynomial, Rational, Scalar
 from ore_factor.runtime.deadlines import checkpoint, expect_degree
 
@@ -216,9 +216,16 @@ class Rationals(NumberField):
     def _conic_point(self, a: Element, b: Element) -> tuple[Element, Element, Element]:
         return pari_calls.rational_conic_point(a, b)
 
+    def fraction_free(self, polynomials: Sequence[Polynomial]) -> list[Polynomial]:
+        return [f.numerator() for f in self.clear_denominators(polynomials)]  # type: ignore[attr-defined]
+
+    def primitive(self, polynomials: Sequence[Polynomial]) -> list[Polynomial]:
+        coprime = without_content(polynomials)
+        return [-f for f in coprime] if QQ(coprime[-1].leading_coefficient()) < 0 else coprime
+
     def clear_denominators(self, polynomials: Sequence[Polynomial]) -> list[Polynomial]:
         scale = self(lcm(*(int(f.denominator()) for f in polynomials)))  # type: ignore[attr-defined]
-        return [f * scale for f in polynomials]
+        return list(polynomials) if scale == 1 else [f * scale for f in polynomials]
 
 
 RATIONALS = Rationals()

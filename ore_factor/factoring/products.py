@@ -20,7 +20,6 @@ from ore_factor.constants.interface import FieldMap, compositum
 from ore_factor.factoring.ladder import search
 from ore_factor.factoring.options import Options
 from ore_factor.factoring.outcomes import Proof, Split
-from ore_factor.generic.arithmetic import pseudo_divide
 from ore_factor.generic.protocols import Polynomial
 from ore_factor.operators.normal_form import Operator, RationalOperator
 from ore_factor.runtime.progress import logger
@@ -102,10 +101,10 @@ class Product:
         piece = piece.map(further).on(piece.operator.map(split.inclusion), inner)
         right = split.factor.coefficients
         shift = max(k - c.valuation() for k, c in enumerate(right) if c) if self.euler else 0
-        division = pseudo_divide(piece.operator.coefficients, [c.shift(shift) for c in right])
-        scale, quotient = division.scale, division.quotient
-        if division.remainder or not 0 < split.factor.order < piece.operator.order:
+        division = piece.operator.quotient(split.factor, shift)
+        if division is None or not 0 < split.factor.order < piece.operator.order:
             raise ArithmeticError("a factor failed the exact division")
+        scale, quotient = division.denominator, division.numerators
         left, one = Operator(quotient), piece.numerator**0
         numerator = piece.numerator * inner.polynomial(quotient[-1] // left.coefficients[-1])
         denominator = piece.denominator * inner.polynomial(scale)

@@ -3,7 +3,8 @@ Fraction-free arithmetic on operators given as lists of polynomials.
 
 The list ``[a0, a1, ...]`` stands for `a_0 + a_1 \partial + \dots`, and zero is
 the empty list. The polynomials are Sage's or FLINT's, so the same code runs
-over number fields and modulo a prime.
+over the integers, over number fields and modulo a prime. Only ``primitive``,
+``gcrd`` and ``lclm`` need a field.
 
 EXAMPLES::
 
@@ -25,7 +26,7 @@ from typing import Generic, TypeVar
 
 from flint import nmod_poly
 
-from ore_factor.generic.polynomials import P, content, quo_rem
+from ore_factor.generic.polynomials import P, quo_rem, without_content
 from ore_factor.generic.protocols import Polynomial, RationalFunction
 from ore_factor.runtime.deadlines import checkpoint
 
@@ -74,13 +75,32 @@ def adjoint(a: Sequence[F]) -> list[F]:
     return result
 
 
+def adjoint_over(a: Sequence[P], denominator: P) -> tuple[list[P], P]:
+    """Return the adjoint of the operator with these numerators, likewise over one denominator."""
+    result: list[P] = []
+    below = denominator**0
+    for c in reversed(a):
+        checkpoint()
+        derivative = below.derivative()
+        if not derivative.is_zero():
+            common = below.gcd(derivative)
+            radical, rate = below // common, derivative // common
+            result = add([-radical * u for u in differentiate(result)], [rate * u for u in result])
+            below *= radical
+        else:
+            result = [-u for u in differentiate(result)]
+        if not c.is_zero():
+            top, bottom = without_content([c, denominator])
+            surplus, missing = without_content([below, bottom])
+            result, below = add([missing * u for u in result], [surplus * top]), below * missing
+    return result, below
+
+
 def primitive(a: Sequence[P]) -> list[P]:
     """Divide by the content, and make the leading coefficient a monic polynomial."""
     if not a:
         return []
-    common = content(a)
-    if common.degree() > 0:
-        a = [c // common for c in a]
+    a = without_content(a)
     unit = 1 / a[-1].leading_coefficient()
     return [c * unit for c in a]
 
@@ -106,7 +126,7 @@ def pseudo_divide(a: Sequence[P], b: Sequence[P]) -> Division[P]:
         k = len(remainder) - len(b)
         factor, rest = quo_rem(remainder[-1], b[-1])
         if not rest.is_zero():
-            common = rest.gcd(b[-1])
+            common = remainder[-1].gcd(b[-1])
             missing, factor = b[-1] // common, remainder[-1] // common
             scale *= missing
             remainder = [missing * c for c in remainder]

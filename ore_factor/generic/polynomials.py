@@ -38,6 +38,28 @@ def content(a: Sequence[P]) -> P:
     return common
 
 
+def without_content(a: Sequence[P]) -> list[P]:
+    """Divide by the :func:`content`, which over the integers includes a number. A division costs less than a gcd."""
+    common, *others = sorted((c for c in a if not c.is_zero()), key=lambda c: c.degree())
+    if others and not _is_unit(common):
+        common = common.gcd(others[0])
+    quotients: list[P] = []
+    for c in a:
+        if _is_unit(common):
+            return list(a)
+        quotient, rest = quo_rem(c, common)
+        if not rest.is_zero():
+            smaller = common.gcd(c)
+            excess, common = common // smaller, smaller
+            quotients, quotient = [excess * f for f in quotients], c // common
+        quotients.append(quotient)
+    return quotients
+
+
+def _is_unit(f: P) -> bool:
+    return f.degree() == 0 if isinstance(f, nmod_poly) else f.is_unit()
+
+
 def quo_rem(f: P, g: P) -> tuple[P, P]:
     """Divide polynomials of Sage, which in old versions have no ``divmod``, or of FLINT."""
     return divmod(f, g) if isinstance(f, nmod_poly) else f.quo_rem(g)

@@ -22,10 +22,10 @@ from functools import cached_property
 from flint import nmod_poly
 
 from ore_factor.constants.fields import field_of, irreducible_factors
-from ore_factor.constants.interface import FieldMap, IntegralForm, Reduction
+from ore_factor.constants.interface import Field, FieldMap, IntegralForm, Reduction
 from ore_factor.errors import UnluckyPrime
 from ore_factor.generic import arithmetic
-from ore_factor.generic.arithmetic import Coefficients
+from ore_factor.generic.arithmetic import Coefficients, Division
 from ore_factor.generic.polynomials import small_integers, valuation
 from ore_factor.generic.protocols import Polynomial
 from ore_factor.operators.places import FinitePlace, Infinity, Place
@@ -35,12 +35,16 @@ class Operator:
     """
     A nonzero operator up to a rational function on the left, with cached local data.
 
-    Its coefficients are coprime polynomials with integral coordinates.
+    Its ``coefficients`` are coprime polynomials with integral coordinates. ``fraction_free`` holds the same in the
+    ring of :meth:`~ore_factor.constants.interface.Field.fraction_free`. With ``field``, the input lies there too.
     """
 
-    def __init__(self, coefficients: Coefficients) -> None:
-        self.field = field_of(coefficients[-1].base_ring())
-        self.coefficients = self.field.clear_denominators(arithmetic.primitive(arithmetic.trim(coefficients)))
+    def __init__(self, coefficients: Coefficients, field: Field | None = None) -> None:
+        self.field = field or field_of(coefficients[-1].base_ring())
+        given = arithmetic.trim(coefficients if field else self.field.fraction_free(coefficients))
+        self.fraction_free = self.field.primitive(given)
+        self.coefficients = [self.field.polynomials(c) for c in self.fraction_free]
+        self._divisions: dict[tuple[Operator, int], Division[Polynomial]] = {}
         self.order = len(self.coefficients) - 1
         self.degree = max(int(c.degree()) for c in self.coefficients)
 
@@ -65,14 +69,25 @@ class Operator:
         return reduced
 
     @cached_property
+    def _adjoint(self) -> list[Polynomial]:
+        return arithmetic.adjoint(self.fraction_free)
+
+    @cached_property
     def adjoint_coefficients(self) -> list[Polynomial]:
         """The coefficients of the adjoint, which need not be coprime."""
-        return arithmetic.adjoint(self.coefficients)
+        return [self.field.polynomials(c) for c in self._adjoint]
 
     @cached_property
     def adjoint(self) -> Operator:
         """The adjoint."""
-        return Operator(self.adjoint_coefficients)
+        return Operator(self._adjoint, self.field)
+
+    def twist(self, numerator: Polynomial, denominator: Polynomial) -> Operator:
+        r"""Return the operator whose solutions are ours divided by `\exp \int n/d`."""
+        if not numerator:
+            return self
+        n, d = self.field.fraction_free([numerator, denominator])
+        return Operator(arithmetic.twist(self.fraction_free, n, d), self.field)
 
     @cached_property
     def places(self) -> list[FinitePlace]:
@@ -116,26 +131,40 @@ class Operator:
         first, *others = FieldMap.from_ground(self.field).components(self.coefficients)
         return None if any(map(any, others)) else Operator(first)
 
+    def _divide(self, right: Operator, shift: int = 0) -> Division[Polynomial] | None:
+        """Return the division, if it is exact. It is kept: whoever checks a factor soon wants the quotient."""
+        if (right, shift) not in self._divisions:
+            division = arithmetic.pseudo_divide(self.fraction_free, [c.shift(shift) for c in right.fraction_free])
+            if division.remainder:
+                return None
+            self._divisions[right, shift] = division
+        return self._divisions[right, shift]
+
     def is_divisible_by(self, right: Operator) -> bool:
         """Whether ``right`` is a right factor, by exact division."""
-        return not arithmetic.pseudo_divide(self.coefficients, right.coefficients).remainder
+        return self._divide(right) is not None
+
+    def quotient(self, right: Operator, shift: int = 0) -> RationalOperator | None:
+        """Return the `Q` whose product with `x^{shift}` times ``right`` has our very coefficients, if there is one."""
+        division, ring = self._divide(right, shift), self.field.polynomials
+        return division and RationalOperator([ring(c) for c in division.quotient], ring(division.scale))
 
     def cofactor(self, factor_of_adjoint: Operator) -> Operator:
         """Turn a right factor of the adjoint into a right factor of complementary order."""
-        return _adjoint_of_quotient(self.adjoint_coefficients, factor_of_adjoint)
+        return self.adjoint._adjoint_of_quotient(factor_of_adjoint, self._adjoint[-1])
 
     def cofactor_of_adjoint(self, factor: Operator) -> Operator:
         """Turn a right factor into a right factor of the adjoint, of complementary order."""
-        return _adjoint_of_quotient(self.coefficients, factor)
+        return self._adjoint_of_quotient(factor, self.fraction_free[-1])
 
-
-def _adjoint_of_quotient(coefficients: Coefficients, right: Operator) -> Operator:
-    division = arithmetic.pseudo_divide(coefficients, right.coefficients)
-    scale, quotient = division.scale, division.quotient
-    # scale L = quotient R, so L* = R* quotient* / scale.
-    derivative = scale.derivative()
-    common = scale.gcd(derivative)
-    return Operator(arithmetic.twist(arithmetic.adjoint(quotient), -derivative // common, scale // common))
+    def _adjoint_of_quotient(self, right: Operator, leading: Polynomial) -> Operator:
+        """If `L = Q R` then `L^* = R^* Q^*`. Here `L` is our multiple with this ``leading`` coefficient."""
+        division = self._divide(right)
+        if division is None:
+            raise ArithmeticError("a factor failed the exact division")
+        multiple = leading // self.fraction_free[-1]
+        numerators = [multiple * c for c in division.quotient]
+        return Operator(arithmetic.adjoint_over(numerators, division.scale)[0], self.field)
 
 
 @dataclass(frozen=True)

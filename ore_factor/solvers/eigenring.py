@@ -100,10 +100,11 @@ def _one(operator: Operator) -> RationalOperator:
 
 def _is_element(operator: Operator, element: RationalOperator) -> bool:
     """Whether `L` divides `L R` on the right."""
-    numerators, denominator = element.numerators, element.denominator
-    outer = arithmetic.twist(operator.coefficients, -denominator.derivative(), denominator)
-    product = arithmetic.multiply(arithmetic.primitive(outer), arithmetic.trim(numerators))
-    return not arithmetic.pseudo_divide(product, operator.coefficients).remainder
+    outer = operator.twist(-element.denominator.derivative(), element.denominator)
+    product = arithmetic.multiply(
+        outer.fraction_free, operator.field.fraction_free(arithmetic.trim(element.numerators))
+    )
+    return not arithmetic.pseudo_divide(product, operator.fraction_free).remainder
 
 
 def taylor_basis(operator: Operator, terms: int) -> list[Polynomial]:

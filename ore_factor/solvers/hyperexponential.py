@@ -27,7 +27,6 @@ from math import factorial
 from typing import NamedTuple
 
 from ore_factor.constants.interface import Field
-from ore_factor.generic import arithmetic
 from ore_factor.generic.polynomials import total
 from ore_factor.generic.protocols import Element, Polynomial, RationalFunction
 from ore_factor.operators.exponential_parts import ExponentialPart
@@ -102,7 +101,7 @@ def divide_out(operator: Operator, chosen: Sequence[LocalFactor]) -> tuple[Opera
     """Return the operator for the polynomial part, and the logarithmic derivative of the rest as a fraction."""
     rate = total(factor.logarithmic_derivative for factor in chosen)
     n, d = rate.numerator(), rate.denominator()
-    return Operator(arithmetic.twist(operator.coefficients, n, d)), n, d
+    return operator.twist(n, d), n, d
 
 
 def first_order_factor(operator: Operator) -> Task[Operator | None]:

@@ -71,12 +71,11 @@ def _generated() -> list[Case]:
     return cases + [Case.of(f"airy-sym{n}", families.symmetric_power(airy, n)) for n in (1, 2, 3)]
 
 
-def collections(settings: Settings) -> dict[str, list[Case]]:
+def collections(settings: Settings, names: Sequence[str] = ("published", "hard", "random")) -> dict[str, list[Case]]:
     """Return the cases of each corpus file, or else generated ones."""
-    if hasattr(sys, "set_int_max_str_digits"):
-        sys.set_int_max_str_digits(0)
+    sys.set_int_max_str_digits(0)
     found = {}
-    for name in ("published", "hard", "random"):
+    for name in names:
         path = settings.corpus / f"{name}.jsonl"
         if path.exists():
             lines = map(json.loads, path.read_text(encoding="utf-8").splitlines())

@@ -49,13 +49,18 @@ def factoring(library: ModuleType, case: Case, **options: Any) -> Callable[[], l
 
 def time_ours(case: Case, settings: Settings, **options: Any) -> Measurement:
     """Time one case, and insist on the expected orders."""
-    result = measure(partial(factoring, ore_factor, case, **options), settings.limit, STEPS)
+    result = measure(partial(factoring, ore_factor, case, **options), settings.limit)
     if result.seconds and case.orders not in (None, result.value):
         raise AssertionError(f"{case.name}: orders {result.value}, expected {case.orders}")
     return result
 
 
-def _time_peer(case: Case, settings: Settings) -> float | None:
+def _profile(case: Case, settings: Settings, **options: Any) -> Measurement:
+    return measure(partial(factoring, ore_factor, case, **options), settings.limit, STEPS)
+
+
+def time_peer(case: Case, settings: Settings) -> float | None:
+    """Return the seconds of ore_algebra, if it finishes."""
     if peer() is None:
         return case.recorded if case.recorded and case.recorded <= settings.limit else None
     if not (settings.retry_peer or case.is_generated or (case.recorded and case.recorded <= 1.5 * settings.limit)):
@@ -98,12 +103,13 @@ def run(settings: Settings) -> Iterator[str]:
     if peer():
         warm_up(peer())
     results: dict[str, list[tuple[Measurement, float | None]]] = {}
-    hybrid = []
+    hybrid, profiles = [], []
     for name, cases in collections(settings).items():
         for case in cases:
-            ours, theirs = time_ours(case, settings), _time_peer(case, settings)
+            ours, theirs = time_ours(case, settings), time_peer(case, settings)
             print(case.name, ours.seconds, theirs, file=sys.stderr, flush=True)
             results.setdefault(name, []).append((ours, theirs))
+            profiles.append(_profile(case, settings))
             if name in ("hard", "generated") and case.fuchsian:
                 hybrid.append((time_ours(case, settings, algorithm="hybrid"), theirs))
     source = "compiled ore_algebra in the same run" if peer() else "the times of ore_algebra recorded in the corpus"
@@ -111,8 +117,7 @@ def run(settings: Settings) -> Iterator[str]:
     rows = [_row(name, pairs) for name, pairs in results.items()] + [_row("hybrid alone", hybrid)]
     yield table(f"Cases finished within {settings.limit:g} s, against {source}", header, rows)
     everything = [pair for pairs in results.values() for pair in pairs]
-    yield step_table("Time by step, default algorithm, all cases", (ours for ours, _ in everything))
-    yield step_table("Time by step, hybrid alone", (ours for ours, _ in hybrid))
+    yield step_table("Time by step, default algorithm, all cases", profiles)
     curves = {
         "ore_factor": [ours.seconds for ours, _ in everything if ours.seconds],
         "ore_algebra, compiled" if peer() else "ore_algebra, as recorded": [t for _, t in everything if t],

@@ -5,6 +5,7 @@ from __future__ import annotations
 import importlib
 import math
 import multiprocessing
+import os
 import resource
 import signal
 import sys
@@ -65,6 +66,7 @@ def _child(prepare: Callable[[], Callable[[], Any]], steps: Mapping[str, str], p
         result.steps[_step(frame, steps)] += round(1e6 * (last - before))
 
     if steps:
+        del os.fork  # a long call would move to another process, which is not sampled
         signal.signal(signal.SIGPROF, sample)
         signal.setitimer(signal.ITIMER_PROF, _SAMPLE_SECONDS, _SAMPLE_SECONDS)
     try:
@@ -73,9 +75,8 @@ def _child(prepare: Callable[[], Callable[[], Any]], steps: Mapping[str, str], p
     except Exception as error:
         result.value = repr(error)
     signal.setitimer(signal.ITIMER_PROF, 0)
-    result.megabytes = resource.getrusage(resource.RUSAGE_SELF).ru_maxrss / (
-        2**20 if sys.platform == "darwin" else 2**10
-    )
+    peak = max(resource.getrusage(who).ru_maxrss for who in (resource.RUSAGE_SELF, resource.RUSAGE_CHILDREN))
+    result.megabytes = peak / (2**20 if sys.platform == "darwin" else 2**10)
     pipe.send(result)
 
 

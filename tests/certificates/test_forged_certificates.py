@@ -107,7 +107,9 @@ def test_a_field_that_lacks_the_coefficients():
 
 
 def test_monodromy_that_generates_all_triangular_matrices():
-    assert "dimension 3 < 4" in reason(JACOBI, {"kind": "monodromy", "test": "simple eigenvalue", "loops": [0, 1], "precision": 30})
+    assert "dimension 3 < 4" in reason(
+        JACOBI, {"kind": "monodromy", "test": "simple eigenvalue", "loops": [0, 1], "precision": 30}
+    )
 
 
 def local_certificates(operator, points, change=lambda rank: rank):

@@ -6,23 +6,18 @@ from collections.abc import Callable
 from functools import partial
 from typing import Any
 
+from ore_factor.api.blocks import caller_blocks, factors_of
 from ore_factor.api.hosts import Host, host_of
 from ore_factor.api.protocols import CallerOperator
 from ore_factor.api.results import Factorization
-from ore_factor.constants.fields import field_data
 from ore_factor.errors import InconclusiveError
+from ore_factor.factoring.blocks import blocks_of, refine_blocks
 from ore_factor.factoring.options import Options
 from ore_factor.factoring.products import Product
 from ore_factor.monodromy.engines import engine_class
 from ore_factor.runtime.calls import F, stoppable
 from ore_factor.runtime.deadlines import OutOfTime, keep, time_limit
 from ore_factor.runtime.progress import verbosity
-
-
-def _factors(host: Host, product: Product) -> list[CallerOperator]:
-    if len(product.pieces) == 1:
-        return [host.operator]
-    return host.build(host.result_field(product.inclusion), [piece.value() for piece in product.pieces])
 
 
 def _undecided(seconds: float | None, factors: list[CallerOperator], unproved: list[int]) -> InconclusiveError:
@@ -41,11 +36,16 @@ def _deciding(function: F) -> F:
     return stoppable(function, lambda seconds, operator: _undecided(seconds, [operator], [0]))
 
 
-def _refine(host: Host, options: Options, is_done: Callable[[Product], bool]) -> Product:
+def _refine(
+    host: Host,
+    options: Options,
+    is_done: Callable[[Product], bool],
+    step: Callable[[Product, Options], Product | None] = Product.refine,
+) -> Product:
     """Refine the trivial product until ``is_done``, or raise ``InconclusiveError`` with what there is."""
 
     def undecided(seconds: float | None, product: Product | None) -> InconclusiveError:
-        factors, unproved = (_factors(host, product), product.unproved) if product else ([host.operator], [0])
+        factors, unproved = (factors_of(host, product), product.unproved) if product else ([host.operator], [0])
         return _undecided(seconds, factors, unproved)
 
     engine_class(options.engine)
@@ -54,7 +54,7 @@ def _refine(host: Host, options: Options, is_done: Callable[[Product], bool]) ->
         with verbosity(options.verbose), time_limit(options.timeout):
             product = Product.of(host.value, host.is_euler)
             keep(partial(undecided, options.timeout, product))
-            while not is_done(product) and (finer := product.refine(options)):
+            while not is_done(product) and (finer := step(product, options)):
                 product = finer
                 if not is_done(product):
                     keep(partial(undecided, options.timeout, product))
@@ -124,15 +124,15 @@ def factor(operator: CallerOperator, **options: Any) -> list[CallerOperator]:
     host, checked = _prepare(operator, options)
     if host.order == 0:
         return [host.operator]
-    return _factors(host, _refine(host, checked, lambda product: not product.unproved))
+    return factors_of(host, _refine(host, checked, lambda product: not product.unproved))
 
 
 @_deciding
 def factorization(operator: CallerOperator, **options: Any) -> Factorization:
     r"""
-    Return the factors of :func:`factor` with a certificate of irreducibility for each.
+    Factor up to conjugacy, with certificates, and return a :class:`~ore_factor.Factorization`.
 
-    The arguments are those of :func:`factor`.
+    The arguments are those of :func:`factor`. No splitting field is built until the explicit factors are asked for.
 
     EXAMPLES::
 
@@ -144,17 +144,17 @@ def factorization(operator: CallerOperator, **options: Any) -> Factorization:
         Number Field in a with defining polynomial x^2 + 1 with a = 1*I
         sage: F.verify()
         True
+        sage: F = (Dx^12 - Dx - 1).factorization(); F
+        (Dx - a and its 11 conjugates)
+        sage: F.orders(), F.verify()
+        ([1, 1, 1, 1, 1, 1, 1, 1, 1, 1, 1, 1], True)
     """
     host, checked = _prepare(operator, options)
     if host.order == 0:
         return Factorization(host.operator, [host.operator], [{"kind": "unit"}], checked.extend)
-    product = _refine(host, checked, lambda product: not product.unproved)
-    certificates = [
-        {"kind": piece.proof.kind, "field": field_data(piece.operator.field), **piece.proof.data}
-        for piece in product.pieces
-        if piece.proof
-    ]
-    return Factorization(host.operator, _factors(host, product), certificates, checked.extend)
+    product = _refine(host, checked, lambda product: all(piece.proof for piece in product.pieces), refine_blocks)
+    blocks = caller_blocks(host, factors_of(host, product), blocks_of(product))
+    return Factorization._of_blocks(host.operator, blocks, checked)
 
 
 @_deciding

@@ -3,17 +3,25 @@
 from __future__ import annotations
 
 import json
-from collections.abc import Iterator, Sequence
+from collections.abc import Callable, Iterator, Mapping, Sequence
+from functools import cached_property
+from pkgutil import resolve_name
+from types import MappingProxyType
 from typing import Any
 
 from sage.misc.latex import latex
 from sage.structure.sage_object import SageObject
 
 from ore_factor.api import storage
+from ore_factor.api.blocks import CallerBlock, certificate_of, factors_of, has_small_field, order_of, read_blocks
 from ore_factor.api.hosts import Host, host_of
 from ore_factor.api.protocols import CallerField, CallerOperator
 from ore_factor.certificates import checker
+from ore_factor.certificates.blocks import check_block
+from ore_factor.constants.accepted import constant_field
 from ore_factor.errors import VerificationError
+from ore_factor.factoring.options import Options
+from ore_factor.factoring.products import Product
 from ore_factor.generic import arithmetic
 from ore_factor.released_paths import PublicName
 from ore_factor.runtime.calls import stoppable
@@ -31,13 +39,44 @@ def _multiplies_to(factors: Sequence[Host], operator: Host) -> bool:
     return product == [functions(c) for c in operator.coefficients]
 
 
+def _checked_product(operator: CallerOperator, factors: Sequence[CallerOperator], name: str) -> list[Host]:
+    """Read the factors or the blocks, which must multiply to the operator."""
+    if not factors:
+        raise VerificationError(f"there are no {name}")
+    hosts: list[Host] = []
+    for i, factor in enumerate(factors):
+        if not factor:
+            raise VerificationError(f"{name}[{i}] is zero")
+        hosts.append(host_of(factor))
+        if hosts[i].ring is not hosts[0].ring:
+            raise VerificationError(f"{name}[{i}] is not in the ring of {name}[0]")
+    if not _multiplies_to(hosts, host_of(operator)):
+        raise VerificationError(f"the product of the {name} is not the operator")
+    return hosts
+
+
+@stoppable
+def _explicit(result: Factorization) -> tuple[list[CallerOperator], list[dict[str, Any]]]:
+    """Return the explicit factors of a result that has only blocks, and their certificates."""
+    host, options = host_of(result.operator), Options.of(**result._options)
+    product = Product.of(host.value, host.is_euler)
+    while finer := product.refine(options):
+        product = finer
+    return factors_of(host, product), [certificate_of(p.operator, p.proof) for p in product.pieces if p.proof]
+
+
+def _shown(block: CallerBlock, show: Callable[[CallerOperator], str], words: str) -> str:
+    return show(block.operator) if block.size == 1 else show(block.factor) + words.format(block.others)
+
+
 class Factorization(SageObject):
     r"""
     The result of :func:`~ore_factor.factorization`.
 
     - ``operator`` -- what was factored
 
-    - ``factors`` -- its irreducible factors, left to right
+    - ``factors`` -- its irreducible factors, left to right; they, ``field`` and ``certificates`` are built when first
+      asked for, and may need a large field, which :meth:`orders` and :meth:`blocks` never do
 
     - ``field`` -- their constants
 
@@ -59,6 +98,11 @@ class Factorization(SageObject):
         \left(\partial_{x}^{2} - x\right) \left(x \partial_{x} - 1\right)
     """
 
+    #: ``None`` in a result that has only its explicit factors.
+    _blocks: list[CallerBlock] | None = None
+    #: What the explicit factors are to be built with.
+    _options: Mapping[str, Any] = MappingProxyType({})
+
     def __init__(
         self,
         operator: CallerOperator,
@@ -69,11 +113,93 @@ class Factorization(SageObject):
         self.operator, self.factors, self.certificates = operator, list(factors), list(certificates)
         self.absolute = absolute
 
+    @staticmethod
+    def _of_blocks(operator: CallerOperator, blocks: list[CallerBlock], options: Options) -> Factorization:
+        result = Factorization(operator, [b.operator for b in blocks], [b.certificate for b in blocks], options.extend)
+        if any(block.size > 1 for block in blocks):
+            del result.factors, result.certificates
+            result._blocks = blocks
+            result._options = {name: getattr(options, name) for name in ("algorithm", "engine", "seed")}
+        return result
+
     def __reduce__(self) -> tuple[object, ...]:
-        return PublicName("Factorization"), (self.operator, self.factors, self.certificates, self.absolute)
+        if self._blocks is None:
+            return PublicName("Factorization"), (self.operator, self.factors, self.certificates, self.absolute)
+        state = {**vars(self), "_blocks": [tuple(block) for block in self._blocks]}
+        return PublicName("Factorization"), (self.operator, [], [], self.absolute), state
+
+    def __setstate__(self, state: dict[str, Any]) -> None:
+        vars(self).clear()
+        vars(self).update(state)
+        if self._blocks is not None:
+            self._blocks = [CallerBlock(*block) for block in self._blocks]
+
+    @property
+    def _is_explicit(self) -> bool:
+        """Whether the explicit factors exist."""
+        return "factors" in vars(self) or "certificates" in vars(self)
+
+    @property
+    def _shown_blocks(self) -> list[CallerBlock] | None:
+        """The blocks, if they are to be shown in place of the explicit factors."""
+        return None if self._blocks is None or has_small_field(self._blocks) else self._blocks
+
+    def _build(self, name: str) -> list[Any]:
+        for key, value in zip(("factors", "certificates"), _explicit(self)):
+            vars(self).setdefault(key, value)
+        return vars(self)[name]
+
+    @cached_property
+    def factors(self) -> list[CallerOperator]:
+        """The irreducible factors, left to right."""
+        return self._build("factors")
+
+    @cached_property
+    def certificates(self) -> list[dict[str, Any]]:
+        """For each of the ``factors``, why it is irreducible."""
+        return self._build("certificates")
+
+    def orders(self) -> list[int]:
+        r"""
+        Return the orders of the irreducible factors, left to right. This is always cheap.
+
+        EXAMPLES::
+
+            sage: from ore_factor import parse
+            sage: parse("(Dx^5 - Dx - 1) * (Dx^2 - x)").factorization().orders()
+            [1, 1, 1, 1, 1, 2]
+        """
+        if self._blocks is None:
+            return [order_of(factor) for factor in self.factors]
+        return [order_of(block.factor) for block in self._blocks for _ in range(block.size)]
+
+    def blocks(self) -> list[tuple[CallerOperator, CallerOperator]]:
+        r"""
+        Return the factorization up to conjugacy, as pairs ``(B, R)``.
+
+        The ``B`` lie over the operator's own constants, and multiply to it from left to right. ``R`` is an absolutely
+        irreducible right factor of ``B`` over a field of its own, and ``B`` is the lclm of its conjugates. With
+        ``extend=False``, each factor is its own block.
+
+        A result that was stored or made with only explicit factors, over a larger field, is factored again.
+
+        EXAMPLES::
+
+            sage: from ore_factor import parse
+            sage: blocks = parse("(Dx^5 - Dx - 1) * (Dx^2 - x)").factorization().blocks(); blocks
+            [(Dx^5 - Dx - 1, Dx - a), (Dx^2 - x, Dx^2 - x)]
+            sage: blocks[0][1].parent().constants()
+            Number Field in a with defining polynomial x^5 - x - 1 with a = 1.167303978261419?
+        """
+        if self._blocks is not None:
+            return [(block.operator, block.factor) for block in self._blocks]
+        own, larger = (constant_field(L.base_ring().base_ring()) for L in (self.operator, self.factors[0]))
+        if own is larger or not self.absolute:
+            return [(factor, factor) for factor in self.factors]
+        return resolve_name("ore_factor.api.factoring:factorization")(self.operator).blocks()  # it needs this module
 
     def __len__(self) -> int:
-        return len(self.factors)
+        return len(self.factors if self._is_explicit else self.orders())
 
     def __iter__(self) -> Iterator[CallerOperator]:
         return iter(self.factors)
@@ -82,11 +208,18 @@ class Factorization(SageObject):
         return self.factors[index]
 
     def __eq__(self, other: object) -> bool:
-        return self.factors == list(other) if isinstance(other, (Factorization, list)) else NotImplemented
+        if isinstance(other, Factorization) and not (self._is_explicit and other._is_explicit):
+            if self.orders() != other.orders():
+                return False
+            if self._blocks and other._blocks and self.blocks() == other.blocks():
+                return True
+        if not isinstance(other, (Factorization, list)):
+            return NotImplemented
+        return len(self) == len(other) and self.factors == list(other)
 
     def __hash__(self) -> int:
         # Equal factors may lie in different rings, and hash differently there.
-        return hash(tuple(len(factor.list()) for factor in self.factors))
+        return hash(tuple(order + 1 for order in self.orders()))
 
     index, count = Sequence.index, Sequence.count
 
@@ -95,11 +228,15 @@ class Factorization(SageObject):
         """The constants of the factors."""
         return host_of(self.factors[0]).constants.external
 
+    def _texts(self, show: Callable[[CallerOperator], str], words: str) -> list[str]:
+        blocks = self._shown_blocks
+        return list(map(show, self.factors)) if blocks is None else [_shown(block, show, words) for block in blocks]
+
     def _repr_(self) -> str:
-        return " * ".join(f"({factor})" for factor in self.factors)
+        return " * ".join(f"({text})" for text in self._texts(str, " {}"))
 
     def _latex_(self) -> str:
-        return " ".join(rf"\left({latex(factor)}\right)" for factor in self.factors)
+        return " ".join(rf"\left({text}\right)" for text in self._texts(lambda L: str(latex(L)), r" \text{{ {}}}"))
 
     def _repr_latex_(self) -> str:
         return rf"$\displaystyle {self._latex_()}$"
@@ -137,7 +274,8 @@ class Factorization(SageObject):
     @stoppable
     def check(self, timeout: float | None = None) -> None:
         r"""
-        Check the product and each certificate again, with no search.
+        Check the product and each certificate again, with no search: of the blocks, and of the explicit factors if
+        they have been built.
 
         If this object does not prove the factorization, :class:`~ore_factor.VerificationError` says why. If
         ``timeout`` seconds pass first, :class:`~ore_factor.InconclusiveError` is raised.
@@ -154,34 +292,35 @@ class Factorization(SageObject):
             VerificationError: the product of the factors is not the operator
         """
         with within(timeout, "verifying"):
-            hosts = self._checked_factors()
-            if len(hosts) == 1 and hosts[0].normal_form.order == 0:
-                if self.certificates != [{"kind": "unit"}]:
-                    raise VerificationError("factors[0]: the certificate of a unit must be {'kind': 'unit'}")
-                return
-            absolute = self.absolute or hosts[0].constants.is_closed
-            for i, (host, certificate) in enumerate(zip(hosts, self.certificates)):
-                try:
-                    checker.check(host.normal_form, certificate, absolute)
-                except VerificationError as error:
-                    raise VerificationError(f"factors[{i}]: {error}") from None
+            if self._is_explicit:
+                self._check_factors()
+            if self._blocks is not None:
+                self._check_blocks(self._blocks)
 
-    def _checked_factors(self) -> list[Host]:
-        """Read the factors, which must have a certificate each and multiply to the operator."""
-        if not self.factors:
-            raise VerificationError("there are no factors")
-        if len(self.factors) != len(self.certificates):
+    def _check_factors(self) -> None:
+        if self.factors and len(self.factors) != len(self.certificates):
             raise VerificationError(f"{len(self.factors)} factors have {len(self.certificates)} certificates")
-        hosts: list[Host] = []
-        for i, factor in enumerate(self.factors):
-            if not factor:
-                raise VerificationError(f"factors[{i}] is zero")
-            hosts.append(host_of(factor))
-            if hosts[i].ring is not hosts[0].ring:
-                raise VerificationError(f"factors[{i}] is not in the ring of factors[0]")
-        if not _multiplies_to(hosts, host_of(self.operator)):
-            raise VerificationError("the product of the factors is not the operator")
-        return hosts
+        hosts = _checked_product(self.operator, self.factors, "factors")
+        if len(hosts) == 1 and hosts[0].normal_form.order == 0:
+            if self.certificates != [{"kind": "unit"}]:
+                raise VerificationError("factors[0]: the certificate of a unit must be {'kind': 'unit'}")
+            return
+        absolute = self.absolute or hosts[0].constants.is_closed
+        for i, (host, certificate) in enumerate(zip(hosts, self.certificates)):
+            try:
+                checker.check(host.normal_form, certificate, absolute)
+            except VerificationError as error:
+                raise VerificationError(f"factors[{i}]: {error}") from None
+
+    def _check_blocks(self, blocks: list[CallerBlock]) -> None:
+        if not self.absolute and not self._is_explicit:
+            raise VerificationError("blocks of conjugate factors are no factorization over the constants")
+        _checked_product(self.operator, [block.operator for block in blocks], "blocks")
+        for i, (block, given) in enumerate(zip(read_blocks(self.operator, blocks)[1], blocks)):
+            try:
+                check_block(block.operator, block.inclusion, block.factor, given.certificate)
+            except VerificationError as error:
+                raise VerificationError(f"blocks[{i}]: {error}") from None
 
     def verify(self, timeout: float | None = None) -> bool:
         r"""

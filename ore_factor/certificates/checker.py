@@ -64,9 +64,13 @@ def _models(operator: Operator, field: Field, onto: bool) -> Iterator[Operator]:
     if field.degree == 1:
         yield from filter(None, [operator.over_ground()])
         return
+    if field.modulus == operator.field.modulus:  # the likely one needs no factoring
+        yield operator
     for factor, _ in operator.field.factor(FieldMap.from_ground(operator.field).polynomial(field.modulus)):
         if onto and factor.degree() > 1:
             break
+        if field.modulus == operator.field.modulus and factor(operator.field.generator) == 0:
+            continue
         larger, root = operator.field.adjoin_root(factor, simplify=False)
         split = FieldMap(field, larger.target, root).coordinates_on(larger.target.generator)
         tables = [[split(c) for c in f.list()] for f in operator.map(larger).coefficients]

@@ -21,6 +21,7 @@ from ore_factor.errors import MalformedData
 from ore_factor.generic.protocols import Element, Parent, Polynomial
 
 _RATIONAL = re.compile(r"-?(0|[1-9][0-9]*)(/[1-9][0-9]*)?")  # Sage refuses a plus, and reads 010 as octal
+_SMALL_DEGREE, _SMALL_BITS = 4, 64
 
 
 def field_of(parent: Parent) -> Field:
@@ -36,6 +37,13 @@ def irreducible_factors(f: Polynomial) -> list[tuple[Polynomial, int]]:
 def adjoin_root(f: Polynomial, simplify: bool = True) -> tuple[FieldMap, Element]:
     """Return an extension of its own field by a root of the irreducible polynomial ``f``, and that root."""
     return field_of(f.base_ring()).adjoin_root(f, simplify)
+
+
+def adjoin_small_root(f: Polynomial) -> tuple[FieldMap, Element]:
+    """As :func:`adjoin_root`, but seek a small modulus only where that is quick. Else the root is the generator."""
+    field = field_of(f.base_ring())
+    is_small = field.degree * f.degree() <= _SMALL_DEGREE and max(map(field.height, f.list())) <= _SMALL_BITS
+    return field.adjoin_root(f, is_small)
 
 
 def element_data(field: Field, c: Element) -> list[str]:

@@ -26,13 +26,18 @@ from ore_factor.solvers.eigenring import TOO_LONG, Eigenring, numerator_degree
 from ore_factor.solvers.top_series import class_fields, search_degree, top_series_factor
 
 
-def by_eigenring(operator: Operator) -> Task[Outcome]:
-    """Return a factor, or ``None`` if the eigenring is trivial or out of reach."""
+def _nontrivial_eigenring(operator: Operator) -> Task[Eigenring | None]:
     if numerator_degree(operator) > TOO_LONG:
         return None
     eigenring = yield from Eigenring.of(operator)
     logger.info("the eigenring has dimension %d", len(eigenring.basis))
-    if len(eigenring.basis) == 1:
+    return eigenring if len(eigenring.basis) > 1 else None
+
+
+def by_eigenring(operator: Operator) -> Task[Outcome]:
+    """Return a factor, or ``None`` if the eigenring is trivial or out of reach."""
+    eigenring = yield from _nontrivial_eigenring(operator)
+    if eigenring is None:
         return None
     inclusion, element = FieldMap.identity(operator.field), eigenring.algebra.zero_divisor()
     if element is None:
@@ -40,4 +45,19 @@ def by_eigenring(operator: Operator) -> Task[Outcome]:
             if factor := (yield from top_series_factor(operator, search_degree(operator))):
                 return Split(inclusion, factor)
         inclusion, element = eigenring.algebra.zero_divisor_in_extension(partial(class_fields, operator))
+    return Split(inclusion, (yield from eigenring.kernel(element, inclusion)))
+
+
+def by_maximal_subfield(operator: Operator) -> Task[Split | None]:
+    """
+    Return a factor over the constants, or one whose conjugates are independent and fill the operator.
+
+    The latter is absolutely irreducible if the operator is completely reducible. ``None`` is as above.
+    """
+    eigenring = yield from _nontrivial_eigenring(operator)
+    if eigenring is None:
+        return None
+    inclusion, element = FieldMap.identity(operator.field), eigenring.algebra.zero_divisor()
+    if element is None:
+        inclusion, element = eigenring.algebra.zero_divisor_of_least_rank(partial(class_fields, operator))
     return Split(inclusion, (yield from eigenring.kernel(element, inclusion)))

@@ -17,12 +17,24 @@ from __future__ import annotations
 from dataclasses import dataclass, replace
 
 from ore_factor.constants.interface import FieldMap, compositum
+from ore_factor.factoring.by_symbol import by_symbol
 from ore_factor.factoring.ladder import search
 from ore_factor.factoring.options import Options
-from ore_factor.factoring.outcomes import Proof, Split
+from ore_factor.factoring.outcomes import Outcome, Proof, Split
 from ore_factor.generic.protocols import Polynomial
 from ore_factor.operators.normal_form import Operator, RationalOperator
 from ore_factor.runtime.progress import logger
+
+
+def find(operator: Operator, options: Options) -> Outcome:
+    """Search, unless the operator shows a factor."""
+    is_free = options.extend and options.algorithm in ("auto", "exact")
+    return (by_symbol(operator) if is_free else None) or search(operator, options)
+
+
+def euler_shift(operator: Operator) -> int:
+    """Return the least power of `x` that makes the operator a polynomial in `x` and `x d/dx`."""
+    return max(k - int(c.valuation()) for k, c in enumerate(operator.coefficients) if c)
 
 
 @dataclass(frozen=True)
@@ -31,7 +43,8 @@ class Piece:
     The factor ``numerator / denominator * operator``.
 
     The quotient is over the field of the whole product. The operator may be over a smaller one, the source of
-    ``inclusion``, and ``proof`` refers to it there.
+    ``inclusion``, and ``proof`` refers to it there. In a product of blocks, ``split`` may hold a right factor whose
+    conjugates fill the operator, and ``proof`` then refers to that.
     """
 
     numerator: Polynomial
@@ -40,6 +53,7 @@ class Piece:
     inclusion: FieldMap
     proof: Proof | None = None
     searched: bool = False
+    split: Split | None = None
 
     def map(self, further: FieldMap) -> Piece:
         """Move to a larger field."""
@@ -79,7 +93,7 @@ class Product:
     @property
     def unproved(self) -> list[int]:
         """The indices of the pieces that have no proof of irreducibility."""
-        return [i for i, piece in enumerate(self.pieces) if piece.proof is None]
+        return [i for i, piece in enumerate(self.pieces) if piece.proof is None or piece.split]
 
     def _working_form(self, piece: Piece, options: Options) -> Piece:
         """Over the closure, operators over the ground field are factored there, where it is fastest."""
@@ -91,7 +105,8 @@ class Product:
             return piece
         return piece.on(piece.operator.map(piece.inclusion), FieldMap.identity(field))
 
-    def _divide(self, index: int, piece: Piece, split: Split) -> Product:
+    def divide(self, index: int, piece: Piece, split: Split) -> Product:
+        """Replace the piece at ``index``, in the form ``piece``, by a quotient and the right factor."""
         if split.inclusion.is_identity:
             further, inner = FieldMap.identity(self.inclusion.target), piece.inclusion
         elif piece.operator.field.degree == 1:
@@ -99,8 +114,7 @@ class Product:
         else:
             further, inner = split.inclusion, FieldMap.identity(split.inclusion.target)
         piece = piece.map(further).on(piece.operator.map(split.inclusion), inner)
-        right = split.factor.coefficients
-        shift = max(k - c.valuation() for k, c in enumerate(right) if c) if self.euler else 0
+        shift = euler_shift(split.factor) if self.euler else 0
         division = piece.operator.quotient(split.factor, shift)
         if division is None or not 0 < split.factor.order < piece.operator.order:
             raise ArithmeticError("a factor failed the exact division")
@@ -112,18 +126,28 @@ class Product:
         others = [other.map(further) for other in self.pieces]
         return Product(self.inclusion.then(further), (*others[:index], *halves, *others[index + 1 :]), self.euler)
 
+    def next_index(self) -> int | None:
+        """Return the index of the last piece that has not been searched, if there is one."""
+        return max((i for i, piece in enumerate(self.pieces) if not piece.searched), default=None)
+
+    def with_piece(self, index: int, piece: Piece) -> Product:
+        """Put another form of a piece in its place."""
+        return replace(self, pieces=(*self.pieces[:index], piece, *self.pieces[index + 1 :]))
+
+    def concluded(self, index: int, piece: Piece, proof: Proof | None) -> Product:
+        """Record how the search of a piece ended without a factor."""
+        logger.info(f"irreducible, by {proof.kind}" if proof else "undecided")
+        return self.with_piece(index, replace(piece, proof=proof, searched=True))
+
     def refine(self, options: Options) -> Product | None:
         """Split, or prove irreducible, the last piece that has not been searched. Return ``None`` if all have."""
-        waiting = [i for i, piece in enumerate(self.pieces) if not piece.searched]
-        if not waiting:
+        index = self.next_index()
+        if index is None:
             return None
-        index = waiting[-1]
         piece = self._working_form(self.pieces[index], options)
         logger.info("operator of order %d and degree %d", piece.operator.order, piece.operator.degree)
-        outcome = search(piece.operator, options)
+        outcome = find(piece.operator, options)
         if isinstance(outcome, Split):
             logger.info("found a right factor of order %d", outcome.factor.order)
-            return self._divide(index, piece, outcome)
-        logger.info(f"irreducible, by {outcome.kind}" if outcome else "undecided")
-        done = replace(piece, proof=outcome, searched=True)
-        return replace(self, pieces=(*self.pieces[:index], done, *self.pieces[index + 1 :]))
+            return self.divide(index, piece, outcome)
+        return self.concluded(index, piece, outcome)

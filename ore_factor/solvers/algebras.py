@@ -22,6 +22,8 @@ from __future__ import annotations
 from collections.abc import Callable, Iterable, Iterator, Sequence
 from functools import cached_property
 from itertools import chain, combinations, count
+from math import isqrt
+from random import Random
 from typing import NamedTuple
 
 from ore_factor.constants.fields import adjoin_root, field_of, irreducible_factors
@@ -182,6 +184,20 @@ class MatrixAlgebra:
             return None
         found = self._quaternions
         return bool(found.a and found.b) and not found.centre.target.conic_has_point(found.a, found.b)
+
+    def zero_divisor_of_least_rank(self, likely: Likely | None = None) -> tuple[FieldMap, Matrix]:
+        """For a simple algebra of dimension above 1, return a zero divisor over its field, or a maximal subfield."""
+        degree = isqrt(len(self.basis) * len(self.centre))
+        random = Random(0)
+        sums = (combination([random.randint(-n, n) for _ in self.basis], self.basis) for n in count(1))
+        element = next(z for z in chain(self.basis, sums) if minimal_polynomial(z).degree() == degree)
+        found = _split_by(element)
+        if found is None:
+            found = self.zero_divisor_from_conic(thorough=False)
+        if found is not None:
+            return FieldMap.identity(self.field), found
+        inclusion, root = _adjoin(minimal_polynomial(element), likely)
+        return inclusion, inclusion.matrix(element) - root
 
     def zero_divisor_in_extension(self, likely: Likely | None = None) -> tuple[FieldMap, Matrix]:
         """For a simple algebra of dimension above 1, return a zero divisor over a small extension, maybe trivial."""

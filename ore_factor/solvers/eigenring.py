@@ -107,10 +107,11 @@ def _is_element(operator: Operator, element: RationalOperator) -> bool:
     return not arithmetic.pseudo_divide(product, operator.fraction_free).remainder
 
 
-def taylor_basis(operator: Operator, terms: int) -> list[Polynomial]:
-    """Return the first terms of the Taylor basis, in `x` less the ordinary point."""
+def taylor_basis(operator: Operator, terms: int, point: int | None = None) -> list[Polynomial]:
+    """Return the first terms of the Taylor basis, in `x` less an ordinary point: by default, the operator's own."""
+    point = operator.ordinary_point if point is None else point
     t, r = operator.field.polynomials.gen(), operator.order
-    shifted = [t.parent()(c(t + operator.ordinary_point)).truncate(terms) for c in operator.coefficients]
+    shifted = [t.parent()(c(t + point)).truncate(terms) for c in operator.coefficients]
     basis = []
     for i in range(r):
         y = t**i

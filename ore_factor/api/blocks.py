@@ -1,0 +1,140 @@
+"""Blocks in the caller's rings, and the way between them and ours."""
+
+from __future__ import annotations
+
+from collections.abc import Iterator, Sequence
+from math import factorial, prod
+from typing import Any, NamedTuple
+
+from ore_factor.api.constants import Constants
+from ore_factor.api.hosts import Host, host_of
+from ore_factor.api.protocols import CallerOperator
+from ore_factor.api.result_fields import ResultField
+from ore_factor.certificates.reader import Entry
+from ore_factor.constants.fields import field_data
+from ore_factor.constants.interface import FieldMap
+from ore_factor.errors import VerificationError
+from ore_factor.factoring.blocks import Block
+from ore_factor.factoring.outcomes import Proof
+from ore_factor.factoring.products import Product, euler_shift
+from ore_factor.generic.polynomials import over_common_denominator
+from ore_factor.generic.protocols import Element, Polynomial
+from ore_factor.operators.normal_form import Operator, RationalOperator
+
+#: A result shows and stores its explicit factors unasked if a field of this degree over its constants surely serves.
+SMALL_SPLITTING_FIELD = 6
+
+
+class CallerBlock(NamedTuple):
+    """The lclm ``operator`` of the conjugates of ``factor``, which is irreducible by ``certificate``."""
+
+    operator: CallerOperator
+    factor: CallerOperator
+    certificate: dict[str, Any]
+
+    @property
+    def size(self) -> int:
+        """The number of irreducible factors."""
+        return order_of(self.operator) // max(1, order_of(self.factor))
+
+    @property
+    def others(self) -> str:
+        """The words for the other factors."""
+        return "and its conjugate" if self.size == 2 else f"and its {self.size - 1} conjugates"
+
+
+def order_of(operator: CallerOperator) -> int:
+    """Return the order of an operator of any host."""
+    return len(operator.list()) - 1
+
+
+def certificate_of(operator: Operator, proof: Proof) -> dict[str, Any]:
+    """Write the proof for an operator as a certificate."""
+    return {"kind": proof.kind, "field": field_data(operator.field), **proof.data}
+
+
+def factors_of(host: Host, product: Product) -> list[CallerOperator]:
+    """Return the pieces of a product in the caller's ring, or in the least one of its kind."""
+    if len(product.pieces) == 1:
+        return [host.operator]
+    return host.build(host.result_field(product.inclusion), [piece.value() for piece in product.pieces])
+
+
+def caller_factor(host: Host, inclusion: FieldMap, factor: Operator) -> CallerOperator:
+    """Return the factor of a block over a field into which the caller's constants coerce."""
+    shift = euler_shift(factor) if host.is_euler else 0
+    value = RationalOperator([c.shift(shift) for c in factor.coefficients], factor.field.polynomials.one())
+    return host.build(ResultField.of(host.constants, inclusion, host.names), [value])[0]
+
+
+def caller_blocks(host: Host, operators: Sequence[CallerOperator], blocks: Sequence[Block]) -> list[CallerBlock]:
+    """Pair the blocks, which are the ``operators`` in the caller's ring, with their factors."""
+    return [
+        CallerBlock(
+            B, B if b.count == 1 else caller_factor(host, b.inclusion, b.factor), certificate_of(b.factor, b.proof)
+        )
+        for B, b in zip(operators, blocks)
+    ]
+
+
+def has_small_field(blocks: Sequence[CallerBlock]) -> bool:
+    """Whether the explicit factors surely need only a small field."""
+    sizes = {}
+    for i, block in enumerate(blocks):
+        field = block.factor.base_ring().base_ring()
+        sizes[field if hasattr(field, "defining_polynomial") else i, block.size] = block.size
+    return prod(map(factorial, sizes.values())) <= SMALL_SPLITTING_FIELD
+
+
+def _fractions(host: Host) -> list[tuple[Polynomial, Polynomial]]:
+    functions = host.polynomial_ring(host.constants.external).fraction_field()
+    return [(f.numerator(), f.denominator()) for f in map(functions, host.coefficients)]
+
+
+def _values(host: Host) -> Iterator[Element]:
+    return (c for pair in _fractions(host) for f in pair for c in f.list())
+
+
+def _value(host: Host, constants: Constants) -> RationalOperator:
+    if not constants.is_closed:
+        return host.value
+    pairs = [(constants.polynomial(n), constants.polynomial(d)) for n, d in _fractions(host)]
+    return RationalOperator(*over_common_denominator(pairs, constants.field.polynomials))
+
+
+def _factor(constants: Constants, whole: Host, factor: CallerOperator) -> tuple[FieldMap, Operator]:
+    host = host_of(factor)
+    larger = host.constants
+    if host.order < 0:
+        raise VerificationError("the factor is zero")
+    if host.names[0] != whole.names[0] or not larger.external.has_coerce_map_from(constants.external):
+        raise VerificationError("the factor is not over an extension of the constants of the block")
+    generator = larger.external(constants.generator)
+    if larger.is_closed:
+        larger = Constants(larger.external, [generator, *_values(host)])
+    inclusion = FieldMap(constants.field, larger.field, larger(generator))
+    return inclusion, Operator(_value(host, larger).numerators)
+
+
+def read_blocks(operator: CallerOperator, blocks: Sequence[CallerBlock]) -> tuple[Host, list[Block]]:
+    """Undo :func:`caller_blocks`. The constants of the host, which is that of ``operator``, hold all the blocks."""
+    host, hosts, found = host_of(operator), [host_of(block.operator) for block in blocks], []
+    if host.constants.is_closed:
+        host.constants = Constants(host.constants.external, (c for h in (host, *hosts) for c in _values(h)))
+        host.value = _value(host, host.constants)
+    constants = host.constants
+    for i, (whole, block) in enumerate(zip(hosts, blocks)):
+        try:
+            if whole.constants.external is not constants.external:
+                raise VerificationError("it is not over the constants of the operator")
+            value = _value(whole, constants)
+            normal, data = Operator(value.numerators), Entry(block.certificate)
+            is_whole = block.factor is block.operator
+            inclusion, factor = (
+                (FieldMap.identity(constants.field), normal) if is_whole else _factor(constants, whole, block.factor)
+            )
+            proof = Proof(data["kind"].text(), {k: v for k, v in block.certificate.items() if k != "kind"})
+        except VerificationError as error:
+            raise VerificationError(f"blocks[{i}]: {error}") from None
+        found.append(Block(value, normal, inclusion, factor, proof))
+    return host, found

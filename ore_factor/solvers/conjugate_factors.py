@@ -1,0 +1,80 @@
+r"""
+What the conjugates of a right factor over an extension of the constants span; see ``docs/proofs.rst``.
+
+The coordinates of its series solutions, on a basis of the extension, span the solutions of all its conjugates.
+
+EXAMPLES::
+
+    sage: from ore_factor.constants.fields import adjoin_root
+    sage: from ore_factor.operators.normal_form import Operator
+    sage: from ore_factor.solvers.conjugate_factors import conjugates_fill
+    sage: x = QQ["x"].gen()
+    sage: inclusion, i = adjoin_root(x^2 + 1); ring = inclusion.target.polynomials
+    sage: R = Operator([ring(-i), ring(1)])
+    sage: conjugates_fill(Operator([x^0, 0*x, x^0]), inclusion, R)
+    True
+    sage: conjugates_fill(Operator([0*x, x^0, 0*x, x^0]), inclusion, R)
+    False
+"""
+
+from __future__ import annotations
+
+from contextlib import suppress
+from itertools import count
+
+from flint import nmod_mat
+
+from ore_factor.constants.fields import adjoin_small_root
+from ore_factor.constants.interface import FieldMap
+from ore_factor.constants.linear_algebra import relations_between
+from ore_factor.errors import UnluckyPrime
+from ore_factor.generic.polynomials import small_integers, total
+from ore_factor.operators.normal_form import Operator
+from ore_factor.runtime.deadlines import checkpoint
+from ore_factor.runtime.tasks import finish
+from ore_factor.solvers.common_factors import common_right_factor
+from ore_factor.solvers.eigenring import taylor_basis
+
+
+def conjugates_fill(operator: Operator, inclusion: FieldMap, factor: Operator) -> bool:
+    """Decide whether ``operator`` is the lclm of the conjugates of its right factor. One prime proves that it is."""
+    n, field = operator.order, operator.field
+    if factor.order * inclusion.degree < n:
+        return False
+    point = next(a for a in small_integers() if operator.coefficients[-1](a) != 0 and factor.coefficients[-1](a) != 0)
+    rows = [[y[k] for k in range(n)] for part in inclusion.components(taylor_basis(factor, n, point)) for y in part]
+    reduction = next(field.large_reductions())
+    with suppress(UnluckyPrime):
+        if nmod_mat([[reduction(c) for c in row] for row in rows], reduction.prime).rank() == n:
+            return True
+    return len(rows) - len(relations_between(rows, field)) == n
+
+
+def intersection_of_conjugates(operator: Operator, inclusion: FieldMap, factor: Operator) -> Operator | None:
+    """Return the gcrd of the conjugates of a right factor, or ``None`` if it is 1. It is that of its coordinates."""
+    parts = [Operator(part) for part in inclusion.components(factor.coefficients) if any(part)]
+    return finish(common_right_factor(operator, parts))
+
+
+def over_least_field(inclusion: FieldMap, factor: Operator) -> tuple[FieldMap, Operator]:
+    """Write an operator over the extension of the source of ``inclusion`` that its coefficients generate."""
+    field, split = inclusion.source, inclusion.coordinates_on(inclusion.target.generator)
+    values = [c for f in factor.coefficients for c in f.list()]
+    table = field.matrix([split(c) for c in values])
+    spanning = [values[i] for i in table.transpose().pivots()]
+    for weight in count(1):
+        checkpoint()
+        element = total(c * weight**i for i, c in enumerate(spanning))
+        powers = [split(element**k) for k in range(inclusion.degree + 1)]
+        degree = int(field.matrix(powers).rank())
+        if degree == inclusion.degree:
+            return inclusion, factor
+        if field.matrix([*powers, *map(split, spanning)]).rank() == degree:
+            break
+    (relation,) = relations_between(powers[: degree + 1], field)
+    smaller, root = adjoin_small_root(field.polynomials(relation))
+    rows = iter(field.matrix(powers[:degree]).solve_left(table).rows())
+    images = [
+        [total(smaller(c) * root**k for k, c in enumerate(next(rows))) for _ in f.list()] for f in factor.coefficients
+    ]
+    return smaller, Operator([smaller.target.polynomials(image) for image in images])

@@ -10,6 +10,7 @@ from sage.rings.polynomial.polynomial_ring_constructor import PolynomialRing
 
 from ore_factor.formats.source import HIGHEST_DEGREE
 from ore_factor.generic import arithmetic
+from ore_factor.generic.polynomials import content
 from ore_factor.generic.protocols import Parent, Polynomial, RationalFunction
 from ore_factor.runtime import load_sage  # noqa: F401
 from ore_factor.runtime.deadlines import checkpoint
@@ -88,7 +89,7 @@ class Arithmetic:
         return [f if value.denominator is None else f / value.denominator for f in self.numerators(value)]
 
     def _from(self, numerators: Sequence[Polynomial], denominator: Polynomial, applied: bool) -> Value:
-        common = arithmetic.content([denominator, *numerators]).monic() * denominator.leading_coefficient()
+        common = content([denominator, *numerators]).monic() * denominator.leading_coefficient()
         terms = {(k, int(i)): c for k, f in enumerate(numerators) for i, c in (f // common).dict().items()}
         return Value(terms, denominator // common if denominator.degree() > common.degree() else None, applied)
 

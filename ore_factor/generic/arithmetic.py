@@ -24,7 +24,7 @@ from collections.abc import Sequence
 from dataclasses import dataclass
 from typing import Generic, TypeVar
 
-from flint import nmod_poly
+from flint import nmod_mat, nmod_poly
 
 from ore_factor.generic.polynomials import P, quo_rem, without_content
 from ore_factor.generic.protocols import Polynomial, RationalFunction
@@ -34,6 +34,8 @@ from ore_factor.runtime.deadlines import checkpoint
 Coefficients = Sequence[Polynomial]
 #: A coefficient that may also be a rational function.
 F = TypeVar("F", Polynomial, nmod_poly, RationalFunction)
+#: Any number serves that is unlikely to be a root of anything.
+_POINT = 1_234_567_891
 
 
 def trim(a: Sequence[F]) -> list[F]:
@@ -136,11 +138,28 @@ def pseudo_divide(a: Sequence[P], b: Sequence[P]) -> Division[P]:
     return Division(scale, quotient, remainder)
 
 
+def _are_coprime(a: Sequence[nmod_poly], b: Sequence[nmod_poly]) -> bool:
+    """Try to prove that the gcrd is 1: Sylvester's matrix is regular at one point."""
+    p, size = int(a[-1].modulus()), len(a) + len(b) - 2
+    moved, rows = nmod_poly([_POINT % p, 1], p), []
+    for operator, count in ((a, len(b) - 1), (b, len(a) - 1)):
+        local = [(c % nmod_poly([-_POINT % p, 1], p) ** count).compose(moved) for c in operator]
+        for _ in range(count):
+            rows.append([int(c[0]) for c in local] + [0] * (size - len(local)))
+            local = differentiate(local)
+    return bool(nmod_mat(rows, p).rank() == size)
+
+
 def gcrd(a: Sequence[P], b: Sequence[P]) -> list[P]:
     """Return the primitive greatest common right divisor."""
     a, b = primitive(a), primitive(b)
+    tested = False
     while b:
         a, b = b, primitive(pseudo_divide(a, b).remainder) if len(b) > 1 else []
+        if len(b) > 2 and not tested:  # the degrees grow with each step, and most pairs are coprime
+            if isinstance(b[-1], nmod_poly) and _are_coprime(a, b):
+                return [b[-1] ** 0]
+            tested = True
     return list(a)
 
 

@@ -65,9 +65,13 @@ def quo_rem(f: P, g: P) -> tuple[P, P]:
     return divmod(f, g) if isinstance(f, nmod_poly) else f.quo_rem(g)
 
 
-def valuation(f: P, q: P, limit: int | None = None) -> tuple[int, P]:
+def valuation(f: P, q: P, limit: int | None = None, expected: int = 0) -> tuple[int, P]:
     """Return `(v, f / q^v)` for the greatest `v`, up to ``limit``, such that `q^v` divides `f`."""
     v = 0
+    if expected > 1:
+        quotient, rest = quo_rem(f, q**expected)
+        if rest.is_zero():
+            v, f = expected, quotient
     while v != limit:
         quotient, rest = quo_rem(f, q)
         if not rest.is_zero():

@@ -21,7 +21,7 @@ from functools import cached_property
 
 from flint import nmod_poly
 
-from ore_factor.constants.fields import field_of, irreducible_factors
+from ore_factor.constants.fields import field_of
 from ore_factor.constants.interface import Field, FieldMap, IntegralForm, Reduction
 from ore_factor.errors import UnluckyPrime
 from ore_factor.generic import arithmetic
@@ -92,12 +92,13 @@ class Operator:
     @cached_property
     def places(self) -> list[FinitePlace]:
         """The finite singular points, in sets of conjugates."""
-        return [FinitePlace(self.coefficients, q, m) for q, m in irreducible_factors(self.coefficients[-1])]
+        factors = self.field.factor(self.coefficients[-1])
+        return [FinitePlace(self.coefficients, self.fraction_free, q, m) for q, m in factors]
 
     @cached_property
     def infinity(self) -> Place:
         """The point at infinity, singular or not."""
-        return Infinity(self.coefficients)
+        return Infinity(self.coefficients, self.fraction_free)
 
     @property
     def all_places(self) -> list[Place]:
@@ -118,7 +119,8 @@ class Operator:
         """Return the place of a monic irreducible polynomial, or infinity for ``None``."""
         if polynomial is None:
             return self.infinity
-        return FinitePlace(self.coefficients, polynomial, valuation(self.coefficients[-1], polynomial)[0])
+        multiplicity, _ = valuation(self.fraction_free[-1], self.field.fraction_free([polynomial])[0])
+        return FinitePlace(self.coefficients, self.fraction_free, polynomial, multiplicity)
 
     def map(self, inclusion: FieldMap) -> Operator:
         """Return the same operator over a larger field."""

@@ -24,11 +24,16 @@ from ore_factor.generic.arithmetic import Coefficients
 from ore_factor.generic.polynomials import content, total, valuation
 from ore_factor.generic.protocols import Element, Polynomial
 from ore_factor.operators.exponential_parts import ExponentClass, ExponentialPart, exponential_parts
+from ore_factor.operators.residues import constant_ratios
 from ore_factor.runtime.deadlines import checkpoint, expect_degree
 
 
 class LowestTerms(NamedTuple):
-    """The least ``weight`` `w` where some `a_k D^k` maps `t^s` to a multiple of `t^(s+w)`, and those ``factors``."""
+    """
+    The least ``weight`` `w` where some `a_k D^k` maps `t^s` to a multiple of `t^(s+w)`, and those ``factors``.
+
+    Each is a fraction-free polynomial whose value at the point counts, up to a number that is common to all.
+    """
 
     weight: int
     factors: dict[int, Polynomial]
@@ -48,9 +53,10 @@ class Place(ABC):
     degree: int
     multiplicity: int
 
-    def __init__(self, coefficients: Coefficients) -> None:
-        self.coefficients, self.order = coefficients, len(coefficients) - 1
+    def __init__(self, coefficients: Coefficients, fraction_free: Coefficients) -> None:
+        self.coefficients, self._fraction_free, self.order = coefficients, fraction_free, len(coefficients) - 1
         self.field = field_of(coefficients[-1].base_ring())
+        self._means: dict[bool, list[Fraction]] = {}
 
     @abstractmethod
     def _find_lowest_terms(self) -> LowestTerms: ...
@@ -72,21 +78,28 @@ class Place(ABC):
         """Whether the point is ordinary or a regular singular point (Fuchs' criterion)."""
         return self.order in self._lowest_terms.factors
 
+    def _from_falling_factorials(self, values: dict[int, Element]) -> Polynomial:
+        ring = self.field.polynomials
+        s, result = -ring.gen() if self.polynomial is None else ring.gen(), ring.zero()
+        for k in range(max(values), -1, -1):
+            result = result * (s - k) + values.get(k, self.field.zero)
+        return result
+
     @cached_property
     def indicial_components(self) -> list[Polynomial]:
         """The indicial polynomial, as one polynomial over the constants for each power of the point."""
-        ring, lowest = self.field.polynomials, self._lowest_terms.factors
-        s = -ring.gen() if self.polynomial is None else ring.gen()
-        components, falling = [ring.zero()] * self.degree, ring.one()
-        for k in range(max(lowest) + 1):
-            if k in lowest:
-                components = [f + falling * lowest[k][i] for i, f in enumerate(components)]
-            falling *= s - k
-        return components
+        ring, q = self.field.polynomials, self.polynomial
+        residues = {k: ring(f) if q is None else ring(f) % q for k, f in self._lowest_terms.factors.items()}
+        return [self._from_falling_factorials({k: f[i] for k, f in residues.items()}) for i in range(self.degree)]
 
     @cached_property
     def common_indicial(self) -> Polynomial:
         """The monic factor of the indicial polynomial that is the same at all the conjugate points."""
+        factors, q = self._lowest_terms.factors, self.polynomial
+        if q is not None and self.degree > 1:
+            ratios = constant_ratios(self.field, list(factors.values()), q)
+            if ratios is not None:
+                return self._from_falling_factorials(dict(zip(factors, ratios))).monic()
         return content(self.indicial_components).monic()
 
     @cached_property
@@ -134,6 +147,11 @@ class Place(ABC):
 
         They refer to the variable `x - a` or `1/x`. With ``adjoint``, they are those of the adjoint.
         """
+        if adjoint not in self._means:
+            self._means[adjoint] = self._find_means(adjoint)
+        return list(self._means[adjoint])
+
+    def _find_means(self, adjoint: bool) -> list[Fraction]:
         means = []
         for c in self.classes:
             part, mean = c.part, c.mean
@@ -171,22 +189,26 @@ class FinitePlace(Place):
 
     polynomial: Polynomial
 
-    def __init__(self, coefficients: Coefficients, polynomial: Polynomial, multiplicity: int) -> None:
-        super().__init__(coefficients)
+    def __init__(
+        self, coefficients: Coefficients, fraction_free: Coefficients, polynomial: Polynomial, multiplicity: int
+    ) -> None:
+        super().__init__(coefficients, fraction_free)
         self.polynomial, self.degree, self.multiplicity = polynomial, int(polynomial.degree()), multiplicity
 
     def _find_lowest_terms(self) -> LowestTerms:
-        q, weight, lowest = self.polynomial, self.multiplicity - self.order, dict[int, Polynomial]()
-        for k, c in reversed([(k, c) for k, c in enumerate(self.coefficients) if c]):
+        (q,) = self.field.fraction_free([self.polynomial])
+        weight, lowest = self.multiplicity - self.order, dict[int, Polynomial]()
+        for k, c in reversed([(k, c) for k, c in enumerate(self._fraction_free) if c]):
             checkpoint()
             if weight + k < 0:
                 break
-            v, rest = valuation(c, q, weight + k + 1)
+            v, rest = valuation(c, q, weight + k + 1, expected=weight + k)
             if v - k < weight:
                 weight, lowest = v - k, {}
             if v - k == weight:
-                lowest[k] = (rest if self.degree == 1 else rest * q.derivative() ** v) % q
-        return LowestTerms(weight, lowest)
+                lowest[k] = rest
+        derivative, first = q.derivative(), min(lowest)
+        return LowestTerms(weight, {k: rest * derivative ** (k - first) for k, rest in lowest.items()})
 
     def _find_root(self) -> Root:
         return Root(*self.field.adjoin_root(self.polynomial, simplify=False))

@@ -128,10 +128,20 @@ def read_coefficients(
     coefficients: Sequence[RationalFunction], base: CallerFunctions
 ) -> tuple[Constants, RationalOperator]:
     """Return the constants, and the operator over our field, for coefficients in ``base``."""
+    constants, (value,) = read_together([coefficients], base)
+    return constants, value
+
+
+def read_together(
+    operators: Sequence[Sequence[RationalFunction]], base: CallerFunctions
+) -> tuple[Constants, list[RationalOperator]]:
+    """Do as :func:`read_coefficients` for several operators, over one field of ours."""
     if base.is_field():
-        pairs = [(c.numerator(), c.denominator()) for c in coefficients]
+        tables = [[(c.numerator(), c.denominator()) for c in coefficients] for coefficients in operators]
     else:
-        pairs = [(cast(Polynomial, c), cast(Polynomial, base.one())) for c in coefficients]
-    constants = Constants(base.base_ring(), (c for pair in pairs for f in pair for c in f.list()))
-    pairs = [(constants.polynomial(n), constants.polynomial(d)) for n, d in pairs]
-    return constants, RationalOperator(*over_common_denominator(pairs, constants.field.polynomials))
+        one = cast(Polynomial, base.one())
+        tables = [[(cast(Polynomial, c), one) for c in coefficients] for coefficients in operators]
+    constants = Constants(base.base_ring(), (c for pairs in tables for pair in pairs for f in pair for c in f.list()))
+    tables = [[(constants.polynomial(n), constants.polynomial(d)) for n, d in pairs] for pairs in tables]
+    ring = constants.field.polynomials
+    return constants, [RationalOperator(*over_common_denominator(pairs, ring)) for pairs in tables]

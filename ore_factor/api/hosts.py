@@ -100,15 +100,7 @@ class Host:
         """Return operators in the caller's ring if it holds them all, else in the least one of its kind that does."""
         ring, base = self.polynomial_ring(result.field), self.ring.base_ring()
         functions = ring.fraction_field()
-        lists: list[list[RationalFunction]] = []
-        for operator in operators:
-            numerators, denominator = operator.numerators, operator.denominator
-            if denominator.degree() == 0:
-                lists.append([functions(result.polynomial(f * (1 / denominator[0]), ring)) for f in numerators])
-            else:
-                below = result.polynomial(denominator, ring)
-                lists.append([functions(result.polynomial(f, ring), below) for f in numerators])
-        lists = [self._written(values, functions) for values in lists]
+        lists = [self._written(result.quotients(operator, ring), functions) for operator in operators]
         if base is not functions:
             pairs = [(functions(c).numerator(), functions(c).denominator()) for values in lists for c in values]
             if not base.is_field() and all(d.degree() == 0 for _, d in pairs):

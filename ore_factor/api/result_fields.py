@@ -22,7 +22,8 @@ from ore_factor.constants.fields import field_of
 from ore_factor.constants.interface import FieldMap
 from ore_factor.constants.square_roots import squarefree_part
 from ore_factor.generic import protocols
-from ore_factor.generic.protocols import Element, Polynomial
+from ore_factor.generic.protocols import Element, Polynomial, RationalFunction
+from ore_factor.operators.normal_form import RationalOperator
 
 #: Sage factors the discriminant of an embedded quadratic field. Past this size that may never end.
 _QUADRATIC_BITS = 160
@@ -55,6 +56,14 @@ class ResultField:
     def polynomial(self, f: Polynomial, ring: protocols.PolynomialRing) -> Polynomial:
         """Convert a polynomial over our field into ``ring``."""
         return f if f.parent() is ring and field_of(f.base_ring()).degree == 1 else ring([self(c) for c in f.list()])
+
+    def quotients(self, operator: RationalOperator, ring: protocols.PolynomialRing) -> list[RationalFunction]:
+        """Convert the coefficients of an operator over our field into the fractions of ``ring``."""
+        functions, denominator = ring.fraction_field(), operator.denominator
+        if denominator.degree() == 0:
+            return [functions(self.polynomial(f * (1 / denominator[0]), ring)) for f in operator.numerators]
+        below = self.polynomial(denominator, ring)
+        return [functions(self.polynomial(f, ring), below) for f in operator.numerators]
 
     @staticmethod
     def of(constants: Constants, inclusion: FieldMap, taken: Sequence[str]) -> ResultField:

@@ -14,15 +14,16 @@ from sage.structure.sage_object import SageObject
 
 from ore_factor.api import storage
 from ore_factor.api.blocks import CallerBlock, certificate_of, factors_of, has_small_field, order_of, read_blocks
+from ore_factor.api.constants import read_together
 from ore_factor.api.hosts import Host, host_of
 from ore_factor.api.protocols import CallerField, CallerOperator
 from ore_factor.certificates import checker
 from ore_factor.certificates.blocks import check_block
+from ore_factor.certificates.products import multiplies_to
 from ore_factor.constants.accepted import constant_field
 from ore_factor.errors import VerificationError
 from ore_factor.factoring.options import Options
 from ore_factor.factoring.products import Product
-from ore_factor.generic import arithmetic
 from ore_factor.released_paths import PublicName
 from ore_factor.runtime.calls import stoppable
 from ore_factor.runtime.deadlines import within
@@ -33,10 +34,9 @@ def _multiplies_to(factors: Sequence[Host], operator: Host) -> bool:
     functions = factors[0].ring.base_ring().fraction_field()
     if not all(functions.has_coerce_map_from(f.ring.base_ring()) for f in (operator, *factors)):
         return False
-    product = [functions.one()]
-    for factor in reversed(factors):
-        product = arithmetic.multiply([functions(c) for c in factor.coefficients], product)
-    return product == [functions(c) for c in operator.coefficients]
+    lists = [[functions(c) for c in host.coefficients] for host in (operator, *factors)]
+    _, (target, *values) = read_together(lists, functions)
+    return multiplies_to(values, target)
 
 
 def _checked_product(operator: CallerOperator, factors: Sequence[CallerOperator], name: str) -> list[Host]:

@@ -2,7 +2,7 @@
 
 from __future__ import annotations
 
-from collections.abc import Callable
+from collections.abc import Callable, Sequence
 from typing import Any, cast
 
 from sage.misc.latex import latex
@@ -16,14 +16,17 @@ from sage.structure.dynamic_class import DynamicMetaclass
 from sage.structure.element import Expression, parent
 
 from ore_factor.api.applying import apply
-from ore_factor.api.constants import Constants, read_coefficients, to_caller
+from ore_factor.api.constants import Constants, read_coefficients, read_together, to_caller
+from ore_factor.api.result_fields import ResultField
 from ore_factor.generic import arithmetic
-from ore_factor.generic.arithmetic import Coefficients
 from ore_factor.generic.polynomials import total
 from ore_factor.generic.protocols import Element, Parent, Polynomial
-from ore_factor.operators.normal_form import Operator
+from ore_factor.operators import rational_arithmetic
+from ore_factor.operators.normal_form import Operator, RationalOperator
 from ore_factor.runtime.calls import stoppable
+from ore_factor.runtime.tasks import finish
 from ore_factor.runtime.threads import share_pari
+from ore_factor.solvers.common_factors import common_left_multiple, common_right_factor
 
 
 def _is_exact(value: object) -> bool:
@@ -36,11 +39,29 @@ def _is_exact(value: object) -> bool:
     return not hasattr(ring, "is_exact") or bool(ring.is_exact())
 
 
+def _monic(operator: Operator) -> RationalOperator:
+    return RationalOperator(operator.coefficients, operator.coefficients[-1])
+
+
+def _lclm(*values: RationalOperator) -> list[RationalOperator]:
+    if zeros := [value for value in values if not value.numerators]:
+        return zeros[:1]
+    return [_monic(common_left_multiple([Operator(value.numerators) for value in values]))]
+
+
+def _gcrd(*values: RationalOperator) -> list[RationalOperator]:
+    operators = [Operator(value.numerators) for value in values if value.numerators]
+    if not operators:
+        return [values[0]]
+    common = finish(common_right_factor(operators[0], operators[1:]))
+    return [_monic(common or Operator([values[0].denominator]))]
+
+
 class OperatorElement(OrePolynomial_generic_dense):
     r"""
     A linear differential operator with rational function coefficients.
 
-    Sage's Ore polynomials provide the arithmetic, ``right_quo_rem`` and ``left_quo_rem``.
+    It is one of Sage's Ore polynomials, and has their methods too.
 
     EXAMPLES::
 
@@ -115,19 +136,53 @@ class OperatorElement(OrePolynomial_generic_dense):
         constants, value = read_coefficients(self.list(), self.base_ring())
         return constants, Operator(value.numerators)
 
-    def _fold(
-        self, others: tuple[OperatorElement, ...], function: Callable[[Coefficients, Coefficients], Coefficients]
-    ) -> OperatorElement:
-        ring = parent(total(0 * other for other in (self, *others)))
-        result: Coefficients | None = None
-        for operator in (self, *others):
-            coefficients = ring(operator).list()
-            common = ring.base_ring().ring().one()
-            for c in coefficients:
-                common = common.lcm(c.denominator())
-            numerators = [c.numerator() * (common // c.denominator()) for c in coefficients]
-            result = numerators if result is None else function(result, numerators)
-        return ring(result).monic() if result else ring.zero()
+    def _compute(
+        self, others: Sequence[object], function: Callable[..., Sequence[RationalOperator]]
+    ) -> list[OperatorElement]:
+        """Apply ``function`` to this operator and the others over a field of ours, and return to their common ring."""
+        ring = parent(total(0 * cast(OperatorElement, other) for other in (self, *others)))
+        functions = ring.base_ring()
+        constants, values = read_together([ring(operator).list() for operator in (self, *others)], functions)
+        field = ResultField(constants.external, constants.generator)
+        return [ring(field.quotients(result, functions.ring())) for result in function(*values)]
+
+    def _divide(
+        self, other: object, function: Callable[..., Sequence[RationalOperator]]
+    ) -> tuple[OperatorElement, OperatorElement]:
+        if not other:
+            raise ZeroDivisionError("division by zero is not valid")
+        quotient, remainder = self._compute([other], function)
+        return quotient, remainder
+
+    @stoppable
+    def right_quo_rem(self, other: object) -> tuple[OperatorElement, OperatorElement]:
+        r"""
+        Return `Q` and `R`, of lower order than ``other``, such that this is ``Q * other + R``.
+
+        These are also ``self // other`` and ``self % other``.
+
+        EXAMPLES::
+
+            sage: from ore_factor import DifferentialOperators
+            sage: Dops, x, Dx = DifferentialOperators(QQ, "x")
+            sage: (Dx^2).right_quo_rem(x*Dx - 2)
+            (1/x*Dx + 1/x^2, 2/x^2)
+        """
+        return self._divide(other, rational_arithmetic.right_quo_rem)
+
+    @stoppable
+    def left_quo_rem(self, other: object) -> tuple[OperatorElement, OperatorElement]:
+        r"""
+        Return `Q` and `R`, of lower order than ``other``, such that this is ``other * Q + R``.
+
+        EXAMPLES::
+
+            sage: from ore_factor import DifferentialOperators
+            sage: Dops, x, Dx = DifferentialOperators(QQ, "x")
+            sage: (Dx^2).left_quo_rem(x*Dx - 2)
+            (1/x*Dx + 3/x^2, 12/x^2)
+        """
+        return self._divide(other, rational_arithmetic.left_quo_rem)
 
     @stoppable
     def monic(self) -> OperatorElement:
@@ -171,7 +226,7 @@ class OperatorElement(OrePolynomial_generic_dense):
             sage: (Dx - 1).lclm(Dx + 1, Dx)
             Dx^3 - Dx
         """
-        return self._fold(others, arithmetic.lclm)
+        return self._compute(others, _lclm)[0]
 
     @stoppable
     def gcrd(self, *others: OperatorElement) -> OperatorElement:
@@ -185,7 +240,7 @@ class OperatorElement(OrePolynomial_generic_dense):
             sage: (Dx^2).gcrd(x^2*Dx^2 + x*Dx - 1)
             Dx - 1/x
         """
-        return self._fold(others, arithmetic.gcrd)
+        return self._compute(others, _gcrd)[0]
 
     @stoppable
     def is_fuchsian(self) -> bool:

@@ -23,6 +23,7 @@ from collections.abc import Iterator
 from dataclasses import dataclass
 from fractions import Fraction
 from functools import cached_property
+from operator import itemgetter
 
 from ore_factor.constants.fields import adjoin_root, field_of, irreducible_factors
 from ore_factor.constants.interface import FieldMap
@@ -65,9 +66,11 @@ class ExponentialPart:
         def mean_root(f: Polynomial) -> Fraction:
             return -as_fraction(field.rational_part(f[f.degree() - 1])) / int(f.degree())
 
-        for f, multiplicity in sorted(field.factor(self.indicial), key=lambda pair: mean_root(pair[0])):
-            mean = mean_root(f)
+        factors = [(mean_root(f), f, multiplicity) for f, multiplicity in field.factor(self.indicial)]
+        for mean, f, multiplicity in sorted(factors, key=itemgetter(0)):
             for known in found:
+                if known.mean.denominator != mean.denominator:
+                    continue
                 offset = mean - known.mean
                 if offset.denominator == 1 and f(f.parent().gen() + int(offset)) == known.polynomial:
                     known.offsets[int(offset)] = multiplicity

@@ -62,7 +62,15 @@ class Place(ABC):
     def _find_lowest_terms(self) -> LowestTerms: ...
 
     @abstractmethod
+    def _find_valuations(self) -> dict[int, int]: ...
+
+    @abstractmethod
     def _find_root(self) -> Root: ...
+
+    @cached_property
+    def valuations(self) -> dict[int, int]:
+        """The valuation of each coefficient that is not zero."""
+        return self._find_valuations()
 
     @cached_property
     def _lowest_terms(self) -> LowestTerms:
@@ -124,7 +132,7 @@ class Place(ABC):
         weight = self._lowest_terms.weight
         return [ExponentialPart(inclusion, point, inclusion.target.one, 1, (), weight, self.indicial, 1)]
 
-    @property
+    @cached_property
     def classes(self) -> list[ExponentClass]:
         """The classes of generalized exponents."""
         classes = [c for part in self.parts for c in part.classes]
@@ -173,8 +181,11 @@ class Infinity(Place):
 
     polynomial, degree, multiplicity = None, 1, 0
 
+    def _find_valuations(self) -> dict[int, int]:
+        return {k: -int(c.degree()) for k, c in enumerate(self.coefficients) if c}
+
     def _find_lowest_terms(self) -> LowestTerms:
-        weights = {k: k - int(c.degree()) for k, c in enumerate(self.coefficients) if c}
+        weights = {k: k + v for k, v in self.valuations.items()}
         least, ring = min(weights.values()), self.field.polynomials
         return LowestTerms(
             least, {k: ring(self.coefficients[k].leading_coefficient()) for k, w in weights.items() if w == least}
@@ -195,9 +206,15 @@ class FinitePlace(Place):
         super().__init__(coefficients, fraction_free)
         self.polynomial, self.degree, self.multiplicity = polynomial, int(polynomial.degree()), multiplicity
 
+    @cached_property
+    def _divisor(self) -> Polynomial:
+        return self.field.fraction_free([self.polynomial])[0]
+
+    def _find_valuations(self) -> dict[int, int]:
+        return {k: valuation(c, self._divisor)[0] for k, c in enumerate(self._fraction_free) if c}
+
     def _find_lowest_terms(self) -> LowestTerms:
-        (q,) = self.field.fraction_free([self.polynomial])
-        weight, lowest = self.multiplicity - self.order, dict[int, Polynomial]()
+        q, weight, lowest = self._divisor, self.multiplicity - self.order, dict[int, Polynomial]()
         for k, c in reversed([(k, c) for k, c in enumerate(self._fraction_free) if c]):
             checkpoint()
             if weight + k < 0:

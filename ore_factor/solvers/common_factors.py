@@ -1,5 +1,5 @@
 r"""
-Greatest common right divisors by Euclid's algorithm modulo primes, and the sum of the conjugates of a factor.
+Greatest common right divisors and least common left multiples, by Euclid's algorithm modulo primes.
 
 EXAMPLES::
 
@@ -14,6 +14,7 @@ EXAMPLES::
 from __future__ import annotations
 
 from collections.abc import Sequence
+from functools import reduce
 
 from ore_factor.constants.interface import FieldMap, Reduction
 from ore_factor.generic import arithmetic
@@ -25,7 +26,7 @@ from ore_factor.runtime.tasks import Task, finish
 
 def common_right_factor(operator: Operator, others: Sequence[Operator]) -> Task[Operator | None]:
     """
-    Return the greatest common right divisor with operators of lower order, or ``None`` if it is 1.
+    Return the greatest common right divisor with other operators, or ``None`` if it is 1.
 
     Both answers are proved: the order of a gcrd cannot fall modulo a prime that keeps the order of ``operator``.
     """
@@ -41,6 +42,21 @@ def common_right_factor(operator: Operator, others: Sequence[Operator]) -> Task[
         return factor if all(multiple.is_divisible_by(factor) for multiple in (*others, operator)) else None
 
     return (yield from lift(operator.field, image, check, 100 + 2.0 * operator.order**2 * (operator.degree + 1)))
+
+
+def common_left_multiple(operators: Sequence[Operator]) -> Operator:
+    """Return the least common left multiple. It is proved: its order cannot rise modulo a prime."""
+
+    def image(reduction: Reduction) -> Image:
+        return reduce(arithmetic.lclm, [arithmetic.primitive(operator.reduce(reduction)) for operator in operators])
+
+    def check(candidate: list[Polynomial]) -> Operator | None:
+        multiple = Operator(candidate)
+        return multiple if all(map(multiple.is_divisible_by, operators)) else None
+
+    found = finish(lift(operators[0].field, image, check))
+    assert found is not None  # every prime has an image, and the primes never end
+    return found
 
 
 def sum_of_conjugates(operator: Operator, inclusion: FieldMap, factor: Operator) -> Operator | None:

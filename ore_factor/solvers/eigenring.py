@@ -28,7 +28,7 @@ from ore_factor.constants.interface import FieldMap, Reduction
 from ore_factor.constants.linear_algebra import kernel_vector
 from ore_factor.errors import InconclusiveError
 from ore_factor.generic import arithmetic
-from ore_factor.generic.polynomials import over_common_denominator, total, valuation
+from ore_factor.generic.polynomials import over_common_denominator, total
 from ore_factor.generic.protocols import Element, Matrix, Polynomial
 from ore_factor.modular.expansions import Expansion
 from ore_factor.modular.lifting import Image, lift
@@ -47,10 +47,8 @@ TOO_LONG = 10**6
 
 def concomitant_valuation(place: Place) -> int:
     """Bound from below the valuation of each `Z_k`, less that of `z`."""
-    terms = [(i, c) for i, c in enumerate(place.coefficients) if i and not c.is_zero()]
-    if place.polynomial is None:  # Z_k involves a_i and up to i - 1 derivatives
-        return min(-int(c.degree()) - (i - 1) * max(0, place.slope - 1) for i, c in terms)
-    return min(valuation(c, place.polynomial)[0] - (i - 1) * (1 + place.slope) for i, c in terms)
+    loss = max(0, place.slope - 1) if place.polynomial is None else 1 + place.slope
+    return min(v - (i - 1) * loss for i, v in place.valuations.items() if i)  # a_i with up to i - 1 derivatives
 
 
 def _least_valuation(place: Place) -> int:

@@ -23,7 +23,7 @@ from collections.abc import Callable, Iterator
 from functools import partial
 
 from ore_factor.certificates.conjugates import check_conjugates
-from ore_factor.certificates.exponents import check_exponents, check_order_one
+from ore_factor.certificates.exponents import check_defects, check_exponents, check_order_one
 from ore_factor.certificates.local_to_global import check_local_to_global
 from ore_factor.certificates.monodromy import check_monodromy
 from ore_factor.certificates.p_curvature import check_p_curvature, check_p_curvature_over_constants
@@ -38,6 +38,7 @@ Check = Callable[[Operator, Entry], None]
 ABSOLUTE: dict[str, Check] = {
     "order one": check_order_one,
     "exponents": check_exponents,
+    "defects": check_defects,
     "p-curvature": check_p_curvature,
     "local to global": check_local_to_global,
     "monodromy": check_monodromy,

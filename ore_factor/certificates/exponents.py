@@ -1,5 +1,5 @@
 r"""
-The proofs that need no series: the order is one, or the exponents allow no factor (the Fuchs relation).
+The proofs that need no series: the order is one, or the local data allow no factor (the Fuchs relation, the defects).
 
 EXAMPLES::
 
@@ -18,6 +18,7 @@ from __future__ import annotations
 
 from ore_factor.certificates.reader import Entry
 from ore_factor.errors import VerificationError
+from ore_factor.operators.defects import defects_prove_irreducibility
 from ore_factor.operators.degree_bounds import degree_bounds
 from ore_factor.operators.normal_form import Operator
 
@@ -37,3 +38,9 @@ def check_exponents(operator: Operator, certificate: Entry) -> None:
             f"the exponents of the {'adjoint' if adjoint else 'operator'} allow a right factor of order "
             f"{bounds.order}, with the degree bound {bounds.leading[bounds.order]}"
         )
+
+
+def check_defects(operator: Operator, certificate: Entry) -> None:
+    """Derive the defects and the sums of exponents again."""
+    if not defects_prove_irreducibility(operator):
+        raise VerificationError("no two free points leave a defect of at most 1 and exclude a factor of defect 0")

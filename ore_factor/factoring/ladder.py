@@ -18,6 +18,7 @@ from dataclasses import replace
 from functools import cache
 from typing import Union
 
+from ore_factor.factoring.by_defects import by_defects
 from ore_factor.factoring.by_eigenring import by_eigenring
 from ore_factor.factoring.by_p_curvature import by_p_curvature
 from ore_factor.factoring.by_solutions import by_solutions
@@ -51,6 +52,7 @@ def _climb(operator: Operator, options: Options) -> Outcome:
     size = operator.order**2 * (operator.degree + operator.order)
     schedule.add(LocalToGlobal(operator, schedule, start_eigenring, orders).start())
     schedule.add(by_p_curvature(operator, orders, options.extend), 2, delay=1000 + 2 * size)
+    schedule.add(by_defects(operator), delay=10_000 + 10 * size)
     for adjoint in (False, True):
         schedule.add(by_solutions(operator, adjoint), 8, delay=20_000 + 20 * size)
         schedule.add(by_top_series(operator, adjoint), 16, delay=50_000 + 50 * size)

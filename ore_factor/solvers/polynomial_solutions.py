@@ -1,6 +1,8 @@
 r"""
 Polynomial solutions up to a given degree: the power series that end, found modulo primes.
 
+A long solution with large coefficients is counted modulo a prime, and computed by its exact recurrence.
+
 EXAMPLES::
 
     sage: from ore_factor.runtime.tasks import finish
@@ -15,14 +17,18 @@ from __future__ import annotations
 
 from flint import nmod_poly
 
-from ore_factor.constants.interface import Reduction
+from ore_factor.constants.interface import FieldMap, Reduction
 from ore_factor.generic import arithmetic
 from ore_factor.generic.protocols import Polynomial
-from ore_factor.modular.lifting import Image, lift
+from ore_factor.modular.lifting import Image, Primes, lift
 from ore_factor.modular.linear_algebra import null_space
 from ore_factor.operators.local_series import expand_at_ordinary_point
 from ore_factor.operators.normal_form import Operator
 from ore_factor.runtime.tasks import Task
+from ore_factor.solvers.recurrences import solve_recurrence
+
+#: Above this degree, and for operators of a degree below the other, the exact recurrence beats a stream of primes.
+_SHORT, _WIDEST = 30, 60
 
 
 def _modular_solutions(operator: Operator, degree: int, reduction: Reduction) -> list[nmod_poly]:
@@ -50,14 +56,27 @@ def polynomial_solutions(operator: Operator, degree: int, known: int = 0) -> Tas
     """
     Return a basis of the solutions of degree at most ``degree``; or nothing, if there are at most ``known``.
 
-    The basis is complete: each element is checked, and there are as many as modulo a prime.
+    The basis is complete: each element is exact, and there are as many as modulo a prime.
     """
 
+    degrees: list[int] | None = None  # those of the last basis modulo a prime
+
     def image(reduction: Reduction) -> Image:
+        nonlocal degrees
         basis = _modular_solutions(operator, degree, reduction)
+        degrees = [f.degree() for f in basis]
         return basis if len(basis) > known else None
 
     def check(basis: list[Polynomial]) -> list[Polynomial] | None:
         return None if any(arithmetic.apply(operator.coefficients, f) for f in basis) else basis
 
-    return (yield from lift(operator.field, image, check, cost(operator, degree))) or []
+    each = cost(operator, degree)
+    if degree > _SHORT and operator.degree < min(degree // 2, _WIDEST):
+        basis = yield from lift(Primes(FieldMap.identity(operator.field), most=2), image, check, each)
+        if basis or (degrees is not None and len(degrees) <= known):
+            return basis or []
+        if degrees:
+            basis = yield from solve_recurrence(operator, degrees[-1])
+            if len(basis) == len(degrees):
+                return basis
+    return (yield from lift(operator.field, image, check, each)) or []

@@ -24,6 +24,8 @@ NUMERALS = ["0", "1", "-1", "+1", "2", "09", "010", "-0", "1/2", "+1/02", "1/09"
 
 def released(kind):
     """Return a stored result whose first certificate is of this kind."""
+    if kind == "defects":
+        return ((x * Dx) ** 3 - x * (2 * x * Dx + 1 + 2 * 10**6) * (2 * x * Dx + 1) ** 2).factorization()
     return next(F for F in map(Factorization.from_json, RELEASED) if F.certificates[0]["kind"] == kind)
 
 

@@ -100,7 +100,7 @@ def test_an_ended_fork_leaves_its_factors(monkeypatch, stay):
 @pytest.mark.parametrize("number", [signal.SIGINT, signal.SIGKILL])
 def test_a_signal_leaves_no_process(number):
     code = START + "L = (x**10000 - x - 1)*Dx**2 + 1; print(flush=True)\ntry: L.factor()\n"
-    with python("-c", code + "except KeyboardInterrupt: print(len(((x*Dx)**2 - 2).factor()))") as process:
+    with python("-c", code + "except KeyboardInterrupt: pass\nprint(len(((x*Dx)**2 - 2).factor()))") as process:
         process.stdout.readline()
         (child,) = wait_for(psutil.Process(process.pid).children)
         process.send_signal(number)

@@ -39,6 +39,14 @@ class Case:
         """Wrap an operator of ours."""
         return Case(name, host_of(operator).normal_form.coefficients, operator.is_fuchsian(), is_generated=True)
 
+    @staticmethod
+    def read(line: dict[str, Any]) -> Case:
+        """Wrap a line of a corpus file."""
+        if hasattr(sys, "set_int_max_str_digits"):
+            sys.set_int_max_str_digits(0)
+        coefficients = _read(line["operator"])
+        return Case(line["name"], coefficients, line["fuchsian"], line.get("orders"), line.get("ore_algebra_seconds"))
+
     def operator(self, library: ModuleType) -> DifferentialOperator:
         """Return the operator in a ring of ore_factor or ore_algebra."""
         return library.DifferentialOperators(QQ, "x")[0](list(self.coefficients))
@@ -60,7 +68,8 @@ def random_product(order: int, points: int, seed: int = 0) -> DifferentialOperat
     return families.product([families.random_fuchsian(random, order // 2, places, seed % 2) for _ in range(2)])
 
 
-def _generated() -> list[Case]:
+def generated() -> list[Case]:
+    """Return seeded operators of small orders."""
     cases = []
     for order in (2, 4, 6):
         for points in (2, 3, 4):
@@ -79,11 +88,8 @@ def collections(settings: Settings, names: Sequence[str] = ("published", "hard",
         path = settings.corpus / f"{name}.jsonl"
         if path.exists():
             lines = map(json.loads, path.read_text(encoding="utf-8").splitlines())
-            found[name] = [
-                Case(c["name"], _read(c["operator"]), c["fuchsian"], c["orders"], c.get("ore_algebra_seconds"))
-                for c in lines
-            ]
-    found = found or {"generated": _generated()}
+            found[name] = [Case.read(line) for line in lines]
+    found = found or {"generated": generated()}
     return {name: [c for c in cases if re.search(settings.only, c.name)] for name, cases in found.items()}
 
 

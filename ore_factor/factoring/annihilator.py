@@ -37,6 +37,7 @@ from ore_factor.modular.relations import SPARE_TERMS, Ansatz
 from ore_factor.operators.concomitant import dual_to_adjoint
 from ore_factor.operators.degree_bounds import DegreeBounds, degree_bounds
 from ore_factor.operators.normal_form import Operator
+from ore_factor.runtime import costs
 from ore_factor.runtime.tasks import Task
 from ore_factor.solvers.algebras import MatrixAlgebra
 from ore_factor.solvers.guessing import annihilator_of_solution
@@ -104,7 +105,7 @@ class Annihilator:
         The commutant of the whole group is defined over the constants. Recognise it, and split it exactly.
         """
         r, basis = self._operator.order, []
-        yield 2.0 * len(matrices) * r**5
+        yield costs.commutant(r, len(matrices))
         for row in commutant(matrices):
             values = approx_in_field(row, self._embedding)
             if values is None:

@@ -20,6 +20,7 @@ from functools import partial
 from ore_factor.constants.interface import FieldMap
 from ore_factor.factoring.outcomes import Outcome, Split
 from ore_factor.operators.normal_form import Operator
+from ore_factor.runtime import costs
 from ore_factor.runtime.progress import logger
 from ore_factor.runtime.tasks import Task
 from ore_factor.solvers.eigenring import TOO_LONG, Eigenring, numerator_degree
@@ -39,6 +40,7 @@ def by_eigenring(operator: Operator) -> Task[Outcome]:
     eigenring = yield from _nontrivial_eigenring(operator)
     if eigenring is None:
         return None
+    yield costs.eigenring_algebra(operator, len(eigenring.basis))
     inclusion, element = FieldMap.identity(operator.field), eigenring.algebra.zero_divisor()
     if element is None:
         if not eigenring.algebra.is_commutative:  # it may be a matrix algebra in disguise

@@ -19,6 +19,7 @@ from ore_factor.errors import UnluckyPrime
 from ore_factor.factoring.outcomes import Outcome, Proof
 from ore_factor.modular import p_curvature
 from ore_factor.operators.normal_form import Operator
+from ore_factor.runtime import costs
 from ore_factor.runtime.progress import logger
 from ore_factor.runtime.tasks import Task
 
@@ -27,7 +28,7 @@ def by_p_curvature(operator: Operator, orders: set[int], extend: bool) -> Task[O
     """Seek a proof for ever. Meanwhile take from ``orders`` those that no factor over the constants can have."""
     witnesses, patience = [], 1
     for reduction in operator.field.small_reductions(5):
-        yield patience * p_curvature.cost(operator.order, operator.degree, reduction.prime)
+        yield costs.p_curvature(operator, reduction.prime).counted(patience)
         try:
             patterns = p_curvature.Patterns(operator.reduce(reduction))
         except UnluckyPrime:

@@ -17,10 +17,10 @@ from ore_factor.factoring.outcomes import Outcome, Split
 from ore_factor.operators.normal_form import Operator
 from ore_factor.runtime.tasks import Task
 from ore_factor.solvers.hyperexponential import first_order_factor
+from ore_factor.solvers.local_data import side_of
 
 
 def by_solutions(operator: Operator, adjoint: bool) -> Task[Outcome]:
     """Return a factor from a solution over the constants, of the operator or its ``adjoint``; or ``None``."""
-    target = operator.adjoint if adjoint else operator
-    factor = yield from first_order_factor(target)
-    return Split.found(operator, factor, adjoint) if factor else None
+    factor = yield from first_order_factor((yield from side_of(operator, adjoint)))
+    return (yield from Split.of_side(operator, factor, adjoint)) if factor else None

@@ -13,10 +13,9 @@ EXAMPLES::
 
 from __future__ import annotations
 
-import math
 from dataclasses import replace
 from functools import cache
-from typing import Union
+from typing import NamedTuple, Union
 
 from ore_factor.factoring.by_defects import by_defects
 from ore_factor.factoring.by_eigenring import by_eigenring
@@ -31,10 +30,24 @@ from ore_factor.factoring.outcomes import Outcome, Proof, Split
 from ore_factor.operators.normal_form import Operator
 from ore_factor.runtime.progress import logger
 from ore_factor.runtime.tasks import Schedule, Task, finish
+from ore_factor.solvers.local_data import local_data
 
-#: Without a timeout, a step gives up on an irregular operator after this many estimated microseconds, divided by its
-#: handicap in the schedule.
-IRREGULAR_EFFORT = 3e8
+#: Without a timeout, the search gives up on an irregular operator when all steps together have cost this much.
+IRREGULAR_EFFORT = 6e8
+
+
+class _Share(NamedTuple):
+    """A step gets one part of the time for ``handicap`` parts of local to global, after ``delay`` microseconds."""
+
+    handicap: float
+    delay: float
+
+
+_P_CURVATURE = _Share(2, 1000)
+_DEFECTS = _Share(1, 10_000)
+_SOLUTIONS = _Share(8, 10_000)
+_TOP_SERIES = _Share(16, 30_000)
+_MONODROMY = _Share(4, 50_000)
 
 
 def _by_monodromy(operator: Operator, options: Options) -> Task[Outcome]:
@@ -49,16 +62,23 @@ def _climb(operator: Operator, options: Options) -> Outcome:
     """Run the exact steps in turns, and monodromy beside them unless the options forbid it."""
     schedule, orders = Schedule[Union[Split, Proof]](), set(range(1, operator.order))
     start_eigenring = cache(lambda: schedule.add(by_eigenring(operator)))
-    size = operator.order**2 * (operator.degree + operator.order)
-    schedule.add(LocalToGlobal(operator, schedule, start_eigenring, orders).start())
-    schedule.add(by_p_curvature(operator, orders, options.extend), 2, delay=1000 + 2 * size)
-    schedule.add(by_defects(operator), delay=10_000 + 10 * size)
-    for adjoint in (False, True):
-        schedule.add(by_solutions(operator, adjoint), 8, delay=20_000 + 20 * size)
-        schedule.add(by_top_series(operator, adjoint), 16, delay=50_000 + 50 * size)
-    if options.algorithm == "auto":
-        schedule.add(_by_monodromy(operator, options), 4, delay=50_000 + 50 * size)
-    return schedule.run(math.inf if options.timeout is not None or operator.is_fuchsian else IRREGULAR_EFFORT)
+
+    def main() -> Task[Outcome]:
+        """Start the others after the local data, which all but the p-curvature need."""
+        yield from local_data(operator)
+        if options.timeout is None and not operator.is_fuchsian:
+            schedule.limit = IRREGULAR_EFFORT
+        schedule.add(by_defects(operator), *_DEFECTS)
+        for adjoint in (False, True):
+            schedule.add(by_solutions(operator, adjoint), *_SOLUTIONS)
+            schedule.add(by_top_series(operator, adjoint), *_TOP_SERIES)
+        if options.algorithm == "auto":
+            schedule.add(_by_monodromy(operator, options), *_MONODROMY)
+        return (yield from LocalToGlobal(operator, schedule, start_eigenring, orders).start())
+
+    schedule.add(main())
+    schedule.add(by_p_curvature(operator, orders, options.extend), *_P_CURVATURE)
+    return schedule.run()
 
 
 def search(operator: Operator, options: Options) -> Outcome:

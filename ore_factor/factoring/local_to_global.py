@@ -30,9 +30,14 @@ from ore_factor.factoring.sites import ReducedSite, Site, ordinary_site, sites_o
 from ore_factor.modular.relations import Ansatz, Probes, Relation
 from ore_factor.operators.degree_bounds import DegreeBounds, degree_bounds
 from ore_factor.operators.normal_form import Operator
+from ore_factor.runtime import costs
 from ore_factor.runtime.progress import logger
 from ore_factor.runtime.tasks import Schedule, Task
-from ore_factor.solvers.guessing import Guess, cost_of, lift_factor
+from ore_factor.solvers.guessing import Guess, lift_factor, shared_factor
+from ore_factor.solvers.local_data import local_data, side_of
+
+#: A rank is computed before the relations when it costs less than this share of them.
+_RANK_FIRST = 0.75
 
 
 @dataclass
@@ -117,10 +122,9 @@ class LocalToGlobal:
     def start(self) -> Task[Outcome]:
         """Bound the degrees, choose where to expand, and add the searches to the schedule."""
         operator = self._operator
-        yield 100 + 25.0 * operator.order * (len(operator.places) + 1)
-        for place in operator.places:
-            if place.degree > 1 and not (place.is_regular and place.common_indicial.degree() == operator.order):
-                yield 3000 + operator.order**2 * place.degree**2 * (operator.height + 100) / 50  # a number field
+        yield from local_data(operator)
+        places = operator.all_places
+        yield costs.degree_bounds(operator.order, len(places), sum(place.degree for place in places))
         self._bounds = {adjoint: degree_bounds(operator, adjoint) for adjoint in (False, True)}
         for adjoint, bounds in self._bounds.items():
             if not bounds.leading:
@@ -148,7 +152,7 @@ class LocalToGlobal:
     def _cost_of_proof(self, probes: int) -> float:
         bounds = min(self._bounds.values(), key=lambda b: b.shifted)
         ansatz = Ansatz(bounds.order, min(bounds.shifted, 2 * self._operator.degree + 20), bounds.weight)
-        return cost_of(self._operator, probes, ansatz, probes * ansatz.unknowns)
+        return costs.rank(self._operator, probes, ansatz.order, probes * ansatz.unknowns)
 
     def _search_at(self, site: Site) -> None:
         """Test all the probes on the side with the lower bound, and one probe on the other."""
@@ -175,7 +179,9 @@ class LocalToGlobal:
 
     def _search(self, side: _Side, needed: Sequence[_Side]) -> Task[Outcome]:
         """Raise the degree until a relation gives a factor, or until there is none within the bound."""
-        yield side.site.cost if side.adjoint else 0
+        if side.adjoint:
+            yield side.site.cost
+            side.probes  # noqa: B018
         failures = 0  # relations that gave no factor: an accident of truncation, of the prime, or a symmetry
         for stage in count():
             ansatz = self._ansatz(side, stage)
@@ -207,27 +213,29 @@ class LocalToGlobal:
         return Ansatz(order, bound - min(0, order * bounds.weight), bounds.weight)
 
     def _relations(self, side: _Side, ansatz: Ansatz, terms: int, expect_none: bool) -> Task[list[Relation]]:
-        cost = cost_of(self._operator, side.size, ansatz, terms)
-        yield cost
-        if side.site.abandoned:
-            return []
-        logger.info("local to global: degree %d of %d, %d terms", ansatz.bound, side.bounds.shifted, terms)
-        if expect_none and cost > 5000 and side.probes.are_independent(ansatz, terms):  # a rank alone is cheaper
-            return []
-        return side.probes.relations(ansatz, terms)
+        sizes = self._operator, side.size, ansatz.order, terms
+        message = "local to global: %d series, degree %d of %d", side.size, ansatz.bound, side.bounds.shifted
+        if expect_none and (cost := costs.rank(*sizes)) < _RANK_FIRST * costs.relations(*sizes):
+            yield cost
+            logger.info(*message)
+            if side.site.abandoned or side.probes.are_independent(ansatz, terms):
+                return []
+        yield costs.relations(*sizes)
+        logger.info(*message)
+        return [] if side.site.abandoned else side.probes.relations(ansatz, terms)
 
     def _factor_from(self, side: _Side, relations: list[Relation], ansatz: Ansatz, terms: int) -> Task[Split | None]:
         """Lift the factor that a relation shares with the operator modulo the prime, if there is one."""
-        operator, site, factor = self._operator, side.site, side.probes.common_factor(relations)
+        operator, site = self._operator, side.site
+        factor = yield from shared_factor(operator, side.probes, relations)
         if not factor:
             return None
         if site.exponents.field_degree > 1:  # the factor may have conjugates
             self._on_symmetry()
         guess = Guess(site.first.reduction, side.probes, ansatz, terms, factor)
-        lifted = yield from lift_factor(
-            operator.adjoint if side.adjoint else operator, guess, site.primes, side.probes_at
-        )
-        return Split.found(operator, lifted, side.adjoint) if lifted else None
+        target = yield from side_of(operator, side.adjoint)
+        lifted = yield from lift_factor(target, guess, site.primes, side.probes_at)
+        return (yield from Split.of_side(operator, lifted, side.adjoint)) if lifted else None
 
     def _follow_symmetry(self, side: _Side) -> None:
         """If a relation among several probes is true, the eigenring is not trivial or fewer probes have one too."""

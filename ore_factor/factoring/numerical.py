@@ -23,7 +23,6 @@ from __future__ import annotations
 from collections.abc import Callable, Iterator, Sequence
 from contextlib import suppress
 from dataclasses import dataclass
-from fractions import Fraction
 from functools import partial
 from itertools import count
 from random import Random
@@ -42,8 +41,10 @@ from ore_factor.monodromy.engines import engine_class
 from ore_factor.monodromy.loops import SingularPoint
 from ore_factor.operators.apparent import approx_has_trivial_monodromy
 from ore_factor.operators.normal_form import Operator
+from ore_factor.runtime import costs
 from ore_factor.runtime.progress import logger
 from ore_factor.runtime.tasks import Task
+from ore_factor.solvers.local_data import local_data
 from ore_factor.submodules.algebra_elements import random_element
 from ore_factor.submodules.eigenvector_tests import Probe, choose_test
 from ore_factor.submodules.van_der_hoeven import invariant_subspace
@@ -93,13 +94,14 @@ class _Search:
         for index in count() if self.operator.is_fuchsian else range(_IRREGULAR_ROUNDS):
             yield _Round(index, (40 + 12 * self.operator.order) << index, (16 + self.operator.degree) << index)
 
-    def generators(self, stage: _Round) -> list[SingularPoint]:
+    def generators(self, stage: _Round) -> Task[list[SingularPoint]]:
         """Return the points whose loops matter, the cheapest first."""
+        yield costs.generators(self.operator, len(self.operator.places), len(self.engine.loops.points))
         trivial = [p for p in self.operator.places if approx_has_trivial_monodromy(self.operator, p, stage.index)]
-        costs: dict[SingularPoint | None, float] = {None: 0}
+        way: dict[SingularPoint | None, float] = {None: 0}
         for point in reversed(self.engine.loops.points):
-            costs[point] = costs[point.parent] + self.engine.cost(point, stage.bits)
-        return sorted((p for p in self.engine.loops.points if p.place not in trivial), key=costs.__getitem__)
+            way[point] = way[point.parent] + self.engine.cost(point, stage.bits)
+        return sorted((p for p in self.engine.loops.points if p.place not in trivial), key=way.__getitem__)
 
     def proof(self, test: str, stage: _Round, points: Sequence[SingularPoint]) -> Proof:
         """Record how monodromy proved irreducibility."""
@@ -109,7 +111,7 @@ class _Search:
     def attempt(self, matrices: Sequence[acb_mat], stage: _Round, task: Callable[[], Task[Outcome]]) -> Task[Outcome]:
         """Run a task on the matrices, with all the bits that they have."""
         size = max(log2(z) for m in matrices for z in m.entries())
-        yield 1000 + 40 * self.operator.order**3 * (1 + stage.bits / 500)
+        yield costs.invariant_subspaces(self.operator.order, len(matrices), stage.bits)
         return (yield from at_precision(stage.bits + max(0, int(size)) + 16, task()))
 
 
@@ -141,7 +143,7 @@ def _hybrid_step(
         return None
     # More matrices would tell more, but Hermite-Padé may be cheaper.
     degree = stage.bits // (6 * order)
-    cost = 3000 + 0.4 * order * (order * degree) ** 2 * (1 + stage.bits / 300)
+    cost = costs.ball_approximants(order, degree, stage.bits)
     if not test.is_proof or len(short) * cost > next_cost:
         return None
     proved = True
@@ -157,17 +159,16 @@ def _hybrid_step(
 
 def hybrid(operator: Operator, options: Options) -> Task[Outcome]:
     """Algorithm 3 of Chyzak, Goyer and Mezzarobba: test after each new matrix."""
-    yield setup_cost(operator)
-    search = _Search(operator, options)
+    search = yield from _set_up(operator, options)
     for stage in search.rounds():
-        points, matrices = search.generators(stage), list[acb_mat]()
-        costs = [search.engine.cost(point, stage.bits) for point in points] + [0.0]
+        points, matrices = (yield from search.generators(stage)), list[acb_mat]()
+        ahead = [search.engine.cost(point, stage.bits) for point in points] + [0.0]
         # A lack of precision looks like a lack of matrices, so early rounds do not use them all.
         for i in range(min(max(len(points), 1), 4 << stage.index)):
-            yield costs[i]
+            yield search.engine.cost(points[i], stage.bits) if points else 0
             logger.info("monodromy at %d bits: %d of %d matrices done", stage.bits, i, len(points))
             matrices.append(search.engine.matrix(points[i], stage.bits) if points else identity(operator.order))
-            step = partial(_hybrid_step, search, stage, matrices, points, costs[min(i + 1, len(points))])
+            step = partial(_hybrid_step, search, stage, matrices, points, ahead[min(i + 1, len(points))])
             try:
                 if outcome := (yield from search.attempt(matrices, stage, step)):
                     return outcome
@@ -191,10 +192,9 @@ def _van_der_hoeven_step(
 
 def van_der_hoeven(operator: Operator, options: Options) -> Task[Outcome]:
     """Van der Hoeven's algorithm: all the matrices, an invariant subspace, and the factor that it defines."""
-    yield setup_cost(operator)
-    search = _Search(operator, options)
+    search = yield from _set_up(operator, options)
     for stage in search.rounds():
-        points, matrices = search.generators(stage), list[acb_mat]()
+        points, matrices = (yield from search.generators(stage)), list[acb_mat]()
         for point in points:
             logger.info("%d bits: matrix %d of %d", stage.bits, len(matrices) + 1, len(points))
             yield search.engine.cost(point, stage.bits)
@@ -209,8 +209,11 @@ def van_der_hoeven(operator: Operator, options: Options) -> Task[Outcome]:
     return None
 
 
-def setup_cost(operator: Operator) -> float:
-    """Estimate the microseconds that it takes to lay out the loops, and what large exponents add to any matrix."""
+def _set_up(operator: Operator, options: Options) -> Task[_Search]:
+    """Lay out the loops. Large exponents will cost about as many bits, so they put off the start."""
+    yield from local_data(operator)
     largest = max(abs(e) for place in operator.all_places for e in place.mean_exponents())
-    exponents = (float(min(largest, Fraction(10**50))) * operator.order) ** 2
-    return 3000 + 100 * sum(place.degree for place in operator.places) ** 2 + 0.02 * exponents
+    cost = costs.loops(operator, sum(place.degree for place in operator.places))
+    yield cost.counted(1 + costs.monodromy_matrix(operator, 1, int(largest)) / cost)
+    logger.info("monodromy: laying out the loops")
+    return _Search(operator, options)

@@ -8,6 +8,8 @@ from typing import Optional, Union
 
 from ore_factor.constants.interface import FieldMap
 from ore_factor.operators.normal_form import Operator
+from ore_factor.runtime import costs
+from ore_factor.runtime.tasks import Task
 
 
 @dataclass(frozen=True)
@@ -22,6 +24,13 @@ class Split:
         """Wrap a right factor of ``operator``, or with ``adjoint`` of its adjoint."""
         inclusion = inclusion or FieldMap.identity(operator.field)
         return Split(inclusion, operator.map(inclusion).cofactor(factor) if adjoint else factor)
+
+    @staticmethod
+    def of_side(operator: Operator, factor: Operator, adjoint: bool, inclusion: FieldMap | None = None) -> Task[Split]:
+        """Do as :meth:`found`, in a step of its own."""
+        if adjoint:
+            yield costs.cofactor(operator, factor.order, factor.degree)
+        return Split.found(operator, factor, adjoint, inclusion)
 
 
 @dataclass(frozen=True)

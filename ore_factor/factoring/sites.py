@@ -24,6 +24,7 @@ from ore_factor.operators.exponential_parts import ExponentClass
 from ore_factor.operators.local_series import expand_class
 from ore_factor.operators.normal_form import Operator
 from ore_factor.operators.places import Place
+from ore_factor.runtime import costs
 
 #: A class whose exponents are further apart would take too much memory.
 WIDEST_GAP = 10**5
@@ -50,9 +51,8 @@ class Site:
     @property
     def cost(self) -> float:
         """Estimate the microseconds that the probes take."""
-        r, c, width = self.operator.order, self.exponents, self.operator.degree + self.operator.order
-        per_term = 0.3 + 0.002 * c.multiplicity * r * (min(width, c.gap) + 20)
-        return 100 + r * (width + 8 * r) * 0.3 + len(c.offsets) * c.gap * per_term + 30 * c.field_degree**1.5
+        c = self.exponents
+        return costs.site(self.operator, len(c.offsets), c.multiplicity, c.gap, c.field_degree)
 
     @property
     def primes(self) -> Primes:

@@ -26,9 +26,13 @@ from flint import nmod_poly
 from ore_factor.constants.interface import Field, FieldMap, Reduction
 from ore_factor.errors import UnluckyPrime
 from ore_factor.generic.protocols import Polynomial
+from ore_factor.runtime import costs
+from ore_factor.runtime.progress import logger
 from ore_factor.runtime.tasks import Task
 
 T = TypeVar("T")
+#: A lifting logs its progress once in so many primes.
+_LOGGED = 8
 #: Polynomials modulo a prime; ``None`` says that there is nothing to lift.
 Image = Optional[Sequence[nmod_poly]]
 
@@ -68,17 +72,19 @@ def lift(
     check: Callable[[list[Polynomial]], T | None],
     cost: float | Callable[[Reduction], float] = 0,
     guess: bool = False,
+    check_cost: Callable[[list[Polynomial]], float] | None = None,
 ) -> Task[T | None]:
     """
     Lift what ``image`` gives at each prime, until ``check`` turns a candidate into a result that is not ``None``.
 
-    ``cost`` estimates the microseconds of one image. If ``image`` returns ``None``, so does this: one prime has
+    ``cost`` estimates the microseconds of one image, and ``check_cost`` those of a check, if that is more than a
+    substitution. If ``image`` returns ``None``, so does this: one prime has
     proved that there is nothing to lift. For a ``guess``, which proves nothing, most primes must say so.
     """
     if isinstance(primes, Field):
         primes = Primes(FieldMap.identity(primes))
     lifter, balance = primes.inclusion.source.lifter(), 1
-    for reduction in primes:
+    for images, reduction in enumerate(primes, 1):
         yield cost(reduction) if callable(cost) else cost
         try:
             found = image(reduction)
@@ -89,7 +95,14 @@ def lift(
             if balance < 0 or not guess:
                 break
             continue
+        size = sum(f.length() for f in found)
+        yield costs.rebuilding(size, images, primes.inclusion.source.degree)
+        if images % _LOGGED == 0:
+            logger.info("lifting %d coefficients: %d primes so far", size, images)
         candidate = lifter.add(reduction.restrict(primes.inclusion), found)
-        if candidate is not None and (result := check(candidate)) is not None:
+        if candidate is None:
+            continue
+        yield check_cost(candidate) if check_cost else costs.substitution(size, images)
+        if (result := check(candidate)) is not None:
             return result
     return None

@@ -23,12 +23,6 @@ from ore_factor.constants.primes import factor_degrees
 from ore_factor.runtime.deadlines import checkpoint
 
 
-def cost(order: int, degree: int, p: int) -> float:
-    """Estimate the microseconds that :func:`values` takes."""
-    r, d = order, degree + 1
-    return 100 + (p + r) * r * (4 + 0.012 * (p + r) * d) + p * r * r * (0.4 + 0.003 * p * d)
-
-
 def values(reduced: Sequence[nmod_poly], among: Iterable[int] | None = None) -> Iterator[tuple[int, nmod_mat]]:
     """Yield each ordinary point of the prime field, or of those given, with the matrix of the `p`-curvature there."""
     *lower, leading = reduced

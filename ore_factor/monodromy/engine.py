@@ -12,9 +12,12 @@ from ore_factor.balls.numbers import ComplexEmbedding, log2, working_precision
 from ore_factor.errors import PrecisionError, TooLargeForNumerics
 from ore_factor.monodromy.loops import Loops, Point, SingularPoint
 from ore_factor.operators.normal_form import Operator
+from ore_factor.runtime import costs
 from ore_factor.runtime.deadlines import checkpoint
 
 _MOST_GUARD_BITS = 10**8
+#: The turn around an algebraic point takes about this many steps.
+_STEPS_AROUND = 5
 
 
 class Engine(ABC):
@@ -62,9 +65,5 @@ class Engine(ABC):
 
     def cost(self, point: SingularPoint, bits: int) -> float:
         """Estimate the microseconds that :meth:`matrix` takes, once the points on the way are done."""
-        operator, working = self.operator, bits + self._guard
-        steps = len(self.loops.edges[point]) + (1 if point.place.degree == 1 else 5)
-        limbs = 1 + min(working, operator.height + 8 * operator.degree) / 64
-        product = 0.05 + limbs * working / 20000
-        per_term = operator.order * (operator.degree + operator.order) * product
-        return steps * (600 + 15 * operator.order * operator.degree + working * per_term)
+        steps = len(self.loops.edges[point]) + (1 if point.place.degree == 1 else _STEPS_AROUND)
+        return costs.monodromy_matrix(self.operator, steps, bits + self._guard)

@@ -2,8 +2,8 @@ r"""
 Tasks, and how they share the effort.
 
 A *task* is a generator that yields the estimated cost of its next step and returns its outcome. The task that will
-have spent the least goes next. The costs are estimates and not measured times, so that the same input always
-gives the same output.
+have spent the least goes next. The costs come from :mod:`~ore_factor.runtime.costs` and not from a clock, so that
+the same input always gives the same output.
 
 EXAMPLES::
 
@@ -27,6 +27,7 @@ from dataclasses import dataclass, field
 from itertools import count
 from typing import Generic, TypeVar
 
+from ore_factor.runtime.costs import Cost
 from ore_factor.runtime.deadlines import checkpoint
 
 T = TypeVar("T")
@@ -53,25 +54,31 @@ class _Turn(Generic[T]):
 
 
 class Schedule(Generic[T]):
-    """Tasks that run in turns. They may add others."""
+    """
+    Tasks that run in turns. They may add others.
 
-    def __init__(self) -> None:
+    A task is dropped when its next step would take the cost of all the steps so far past ``limit``.
+    """
+
+    def __init__(self, limit: float = math.inf) -> None:
         self._queue: list[_Turn[T]] = []
-        self._now, self._tickets = 0.0, count()
+        self._now, self._spent, self.limit, self._tickets = 0.0, 0.0, limit, count()
 
     def add(self, task: Task[T | None], handicap: float = 1, delay: float = 0) -> None:
         """Add a task whose costs count ``handicap`` times, to start when the others have spent ``delay`` more."""
         heapq.heappush(self._queue, _Turn(self._now + delay, next(self._tickets), handicap, task))
 
-    def run(self, limit: float = math.inf) -> T | None:
-        """Return the first outcome, or ``None`` once every task has given up or would pass ``limit``."""
-        while self._queue and self._queue[0].due <= limit:
-            checkpoint(self._queue[0].cost / 1e6)
+    def run(self) -> T | None:
+        """Return the first outcome, or ``None`` once every task has given up or has been dropped."""
+        while self._queue:
             turn = heapq.heappop(self._queue)
-            self._now = turn.due
+            if self._spent + turn.cost > self.limit:
+                continue
+            checkpoint(turn.cost / 1e6)
+            self._now, self._spent = turn.due, self._spent + turn.cost
             try:
-                turn.cost = next(turn.task)
-                turn.due += turn.handicap * turn.cost
+                turn.cost = cost = next(turn.task)
+                turn.due += turn.handicap * cost * (cost.handicap if isinstance(cost, Cost) else 1)
                 heapq.heappush(self._queue, turn)
             except StopIteration as end:
                 if end.value:

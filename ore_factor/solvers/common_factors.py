@@ -14,14 +14,20 @@ EXAMPLES::
 from __future__ import annotations
 
 from collections.abc import Sequence
-from functools import reduce
+from functools import partial, reduce
 
 from ore_factor.constants.interface import FieldMap, Reduction
 from ore_factor.generic import arithmetic
 from ore_factor.generic.protocols import Polynomial
 from ore_factor.modular.lifting import Image, lift
 from ore_factor.operators.normal_form import Operator
+from ore_factor.runtime import costs
 from ore_factor.runtime.tasks import Task, finish
+
+
+def division_cost(operator: Operator, divisor: Sequence[Polynomial]) -> float:
+    """Estimate the exact division by an operator with these coefficients."""
+    return costs.division(operator, len(divisor) - 1, max((int(c.degree()) for c in divisor), default=0))
 
 
 def common_right_factor(operator: Operator, others: Sequence[Operator]) -> Task[Operator | None]:
@@ -41,7 +47,8 @@ def common_right_factor(operator: Operator, others: Sequence[Operator]) -> Task[
         factor = Operator(candidate)
         return factor if all(multiple.is_divisible_by(factor) for multiple in (*others, operator)) else None
 
-    return (yield from lift(operator.field, image, check, 100 + 2.0 * operator.order**2 * (operator.degree + 1)))
+    cost = costs.common_factor(operator, operator.order - 1, max((other.degree for other in others), default=0))
+    return (yield from lift(operator.field, image, check, cost, check_cost=partial(division_cost, operator)))
 
 
 def common_left_multiple(operators: Sequence[Operator]) -> Operator:

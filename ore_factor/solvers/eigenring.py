@@ -36,10 +36,12 @@ from ore_factor.modular.linear_algebra import null_space
 from ore_factor.operators.concomitant import concomitant
 from ore_factor.operators.normal_form import Operator, RationalOperator
 from ore_factor.operators.places import Place
+from ore_factor.runtime import costs
 from ore_factor.runtime.deadlines import checkpoint
 from ore_factor.runtime.tasks import Task
 from ore_factor.solvers.algebras import MatrixAlgebra
 from ore_factor.solvers.common_factors import common_right_factor
+from ore_factor.solvers.local_data import local_data
 
 #: Series longer than this would take gigabytes.
 TOO_LONG = 10**6
@@ -134,7 +136,7 @@ class Eigenring:
     def of(operator: Operator) -> Task[Eigenring]:
         """Compute it. The basis is complete: each element is checked, and there are as many as modulo a prime."""
         r = operator.order
-        yield 100.0 * r * (len(operator.places) + 1)
+        yield from local_data(operator)
         poles, degree, primes = _pole_orders(operator), numerator_degree(operator), dict[int, int]()
         if degree > TOO_LONG:
             raise InconclusiveError(f"an element of the eigenring may have degree {degree}: too large to decide")
@@ -144,8 +146,7 @@ class Eigenring:
             return (r + 6) << (primes.setdefault(reduction.prime, len(primes)) // 4).bit_length()
 
         def cost(reduction: Reduction) -> float:
-            n = rows(reduction)
-            return 400 + r**3 * (0.3 * n + 0.12 * degree + 3) + r * (degree + n) * 2
+            return costs.eigenring_image(operator, degree, rows(reduction))
 
         def image(reduction: Reduction) -> Image:
             flat = _modular_basis(operator, poles, degree, rows(reduction), reduction)
@@ -155,7 +156,11 @@ class Eigenring:
             basis = [RationalOperator(flat[i : i + r], flat[i + r]) for i in range(0, len(flat), r + 1)]
             return Eigenring(operator, basis) if all(_is_element(operator, element) for element in basis) else None
 
-        return (yield from lift(operator.field, image, check, cost)) or Eigenring.scalars(operator)
+        def check_cost(flat: list[Polynomial]) -> float:
+            return costs.eigenring_check(operator, len(flat) // (r + 1), max(int(f.degree()) for f in flat))
+
+        found = yield from lift(operator.field, image, check, cost, check_cost=check_cost)
+        return found or Eigenring.scalars(operator)
 
     @cached_property
     def algebra(self) -> MatrixAlgebra:

@@ -19,8 +19,7 @@ from __future__ import annotations
 from collections.abc import Callable, Sequence
 from contextlib import suppress
 from dataclasses import dataclass
-from functools import cache
-from itertools import count
+from functools import cache, partial
 
 from flint import nmod_poly
 
@@ -29,16 +28,11 @@ from ore_factor.errors import UnluckyPrime
 from ore_factor.generic.protocols import Element, Polynomial
 from ore_factor.modular.expansions import Expansion
 from ore_factor.modular.lifting import Image, Primes, lift, lucky
-from ore_factor.modular.relations import Ansatz, Probes
+from ore_factor.modular.relations import Ansatz, Probes, Relation
 from ore_factor.operators.normal_form import Operator
+from ore_factor.runtime import costs
 from ore_factor.runtime.tasks import Task
-
-
-def cost_of(operator: Operator, count: int, ansatz: Ansatz, terms: int) -> float:
-    """Estimate the microseconds that a search for relations takes."""
-    series = count * (ansatz.order + 1)
-    setup = 100 + operator.order * (operator.degree + 8 * operator.order) * 0.3
-    return setup + series * terms * (0.2 + 0.0015 * (terms + operator.degree))
+from ore_factor.solvers.common_factors import division_cost
 
 
 @dataclass(frozen=True)
@@ -76,13 +70,21 @@ def lift_factor(
         factor = Operator(candidate)
         return factor if operator.is_divisible_by(factor) else None
 
-    each, spent = cost_of(operator, len(guess.probes.initial), tight, fewer), count()
+    def cost(reduction: Reduction) -> float:
+        return reduction != guess.reduction and costs.factor_image(
+            operator, len(guess.probes.initial), tight.order, fewer
+        )
 
-    def cost(reduction: Reduction) -> float:  # the numbers to rebuild grow with each prime
-        done = next(spent)
-        return done and each + (done + 1) * len(guess.factor) * guess.factor[-1].length() / 10
+    return (yield from lift(primes, image, check, cost, guess=True, check_cost=partial(division_cost, operator)))
 
-    return (yield from lift(primes, image, check, cost, guess=True))
+
+def shared_factor(operator: Operator, probes: Probes, relations: Sequence[Relation]) -> Task[list[nmod_poly] | None]:
+    """Return a proper right factor modulo the prime that the first relations share with the operator."""
+    if not relations:
+        return None
+    entry = next(filter(None, reversed(relations[0])))
+    yield costs.common_factor(operator, len(entry) - 1, max(c.degree() for c in entry))
+    return probes.common_factor(relations)
 
 
 def annihilator(operator: Operator, expand: Callable[[Reduction], Probes], degree: int) -> Task[Operator | None]:
@@ -92,13 +94,14 @@ def annihilator(operator: Operator, expand: Callable[[Reduction], Probes], degre
     Return ``None`` if none shows at ``degree`` or below; that proves nothing.
     """
     primes = Primes(FieldMap.identity(operator.field))
+    yield costs.expansion(operator)
     reduction, probes = next(lucky(primes, expand))
     ansatz = Ansatz(operator.order - 1, min(degree, 4), 0)
     while True:
         terms = probes.enough_terms(ansatz) + ansatz.unknowns // 4
-        yield cost_of(operator, 1, ansatz, terms)
+        yield costs.relations(operator, 1, ansatz.order, terms)
         with suppress(UnluckyPrime):
-            if factor := probes.common_factor(probes.relations(ansatz, terms)):
+            if factor := (yield from shared_factor(operator, probes, probes.relations(ansatz, terms))):
                 return (
                     yield from lift_factor(operator, Guess(reduction, probes, ansatz, terms, factor), primes, expand)
                 )

@@ -22,17 +22,28 @@ from __future__ import annotations
 
 from collections.abc import Iterator, Sequence
 from dataclasses import dataclass
+from functools import partial
 from itertools import islice, product
-from math import factorial
+from math import factorial, prod
 from typing import NamedTuple
 
+from flint import nmod_mat, nmod_poly
+
 from ore_factor.constants.interface import Field
+from ore_factor.errors import UnluckyPrime
 from ore_factor.generic.polynomials import total
 from ore_factor.generic.protocols import Element, Polynomial, RationalFunction
+from ore_factor.modular.expansions import Expansion
+from ore_factor.modular.lifting import lucky
+from ore_factor.modular.relations import SPARE_TERMS
 from ore_factor.operators.exponential_parts import ExponentialPart
+from ore_factor.operators.local_series import expand_at_ordinary_point
 from ore_factor.operators.normal_form import Operator
 from ore_factor.operators.places import Place
+from ore_factor.runtime import costs
+from ore_factor.runtime.progress import logger
 from ore_factor.runtime.tasks import Task
+from ore_factor.solvers.local_data import local_data
 from ore_factor.solvers.polynomial_solutions import polynomial_solutions
 
 #: Exponents further apart than this are separate choices.
@@ -104,15 +115,60 @@ def divide_out(operator: Operator, chosen: Sequence[LocalFactor]) -> tuple[Opera
     return operator.twist(n, d), n, d
 
 
+class _Sieve:
+    r"""
+    A test of combinations modulo one prime, which needs no twist.
+
+    If `E f` is a solution, with `f` a polynomial, then among the power series solutions divided by `E` one ends.
+    The prime exceeds the number of terms and the point stays ordinary, so this survives the reduction.
+    """
+
+    def __init__(self, operator: Operator) -> None:
+        self._operator, self._basis, self._terms = operator, list[nmod_poly](), 0
+        expand = partial(expand_at_ordinary_point, operator)
+        self._reduction, self._expansion = next(lucky(operator.field.large_reductions(), expand))
+
+    def _inverse(self, chosen: Sequence[LocalFactor], terms: int) -> nmod_poly:
+        """Return the series of `1/E`."""
+        n, d = (nmod_poly([c], self._reduction.prime) for c in (0, 1))
+        for rate in (factor.logarithmic_derivative for factor in chosen):
+            above, below = map(self._reduction.polynomial, (rate.numerator(), rate.denominator()))
+            n, d = n * below + above * d, d * below
+        if d.is_zero():
+            raise UnluckyPrime
+        return Expansion.at_ordinary_point([n, d], self._operator.ordinary_point).series([1], terms)
+
+    def admits(self, degree: int, chosen: Sequence[LocalFactor]) -> Task[bool]:
+        """Return ``False`` only if the combination gives no solution."""
+        operator = self._operator
+        window = range(degree + 1, degree + 1 + operator.order + SPARE_TERMS)
+        try:
+            if window.stop > self._terms:
+                yield costs.series_basis(operator, window.stop)
+                self._basis, self._terms = self._expansion.basis(window.stop), window.stop
+            yield costs.sieve(operator, len(chosen), window.stop)
+            inverse = self._inverse(chosen, window.stop)
+        except UnluckyPrime:
+            return True
+        quotients = [y.truncate(window.stop) * inverse for y in self._basis]
+        return nmod_mat([[f[n] for n in window] for f in quotients], self._reduction.prime).rank() < operator.order
+
+
 def first_order_factor(operator: Operator) -> Task[Operator | None]:
     """Return a right factor of order 1 over the operator's constants, or ``None`` if there is none."""
+    classes = yield from local_data(operator)
     places = operator.all_places
-    yield 150.0 * operator.order * len(places)
-    for batch in combinations(operator.field, [local_factors(place) for place in places]):
-        for degree, chosen in batch:
-            yield 300 + operator.order**2 * (operator.degree + operator.order * len(places)) * 2.0
+    yield costs.local_factors(operator, classes, sum(place.degree for place in places))
+    choices = [local_factors(place) for place in places]
+    sieve, number, batches = _Sieve(operator), prod(map(len, choices)), combinations(operator.field, choices)
+    for done in range(0, number, _BATCH):
+        yield costs.combinations(min(_BATCH, number - done), len(places))
+        logger.info("hyperexponential solutions: %d of %d combinations done", done, number)
+        for degree, chosen in next(batches):
+            if not (yield from sieve.admits(degree, chosen)):
+                continue
+            yield costs.twist(operator, sum(int(f.logarithmic_derivative.denominator().degree()) for f in chosen))
             twisted, n, d = divide_out(operator, chosen)
             for f in (yield from polynomial_solutions(twisted, degree)):
                 return Operator([-(n * f + d * f.derivative()), d * f])
-        yield 2.0 * _BATCH * len(places)
     return None

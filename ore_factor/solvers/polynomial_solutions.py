@@ -24,6 +24,7 @@ from ore_factor.modular.lifting import Image, Primes, lift
 from ore_factor.modular.linear_algebra import null_space
 from ore_factor.operators.local_series import expand_at_ordinary_point
 from ore_factor.operators.normal_form import Operator
+from ore_factor.runtime import costs
 from ore_factor.runtime.tasks import Task
 from ore_factor.solvers.recurrences import solve_recurrence
 
@@ -46,12 +47,6 @@ def _modular_solutions(operator: Operator, degree: int, reduction: Reduction) ->
     return sorted(basis, key=lambda f: f.degree())
 
 
-def cost(operator: Operator, degree: int) -> float:
-    """Estimate the microseconds spent on each prime."""
-    r, width = operator.order, operator.degree + operator.order
-    return 150 + r * width * 3 + r * (degree + width) * (0.6 + 0.002 * r * width)
-
-
 def polynomial_solutions(operator: Operator, degree: int, known: int = 0) -> Task[list[Polynomial]]:
     """
     Return a basis of the solutions of degree at most ``degree``; or nothing, if there are at most ``known``.
@@ -70,7 +65,7 @@ def polynomial_solutions(operator: Operator, degree: int, known: int = 0) -> Tas
     def check(basis: list[Polynomial]) -> list[Polynomial] | None:
         return None if any(arithmetic.apply(operator.coefficients, f) for f in basis) else basis
 
-    each = cost(operator, degree)
+    each = costs.series_basis(operator, degree + operator.degree + operator.order)
     if degree > _SHORT and operator.degree < min(degree // 2, _WIDEST):
         basis = yield from lift(Primes(FieldMap.identity(operator.field), most=2), image, check, each)
         if basis or (degrees is not None and len(degrees) <= known):

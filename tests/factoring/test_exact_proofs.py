@@ -25,9 +25,9 @@ FIRST_PRIMES = prod(reduction.prime for reduction in islice(RATIONALS.large_redu
 
 
 def local_to_global(operator):
-    schedule = Schedule()
+    schedule = Schedule(10**7)
     schedule.add(LocalToGlobal(host_of(operator).normal_form, schedule, lambda: None, set()).start())
-    return schedule.run(10**7)
+    return schedule.run()
 
 
 @pytest.mark.parametrize("dual", [False, True])

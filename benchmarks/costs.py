@@ -1,0 +1,189 @@
+"""
+How far the estimates of :mod:`ore_factor.runtime.costs` lie from processor time, and the fit of their coefficients.
+
+``python -m benchmarks.costs`` reports; with ``--write`` it also stores new coefficients. It takes about a minute.
+"""
+
+from __future__ import annotations
+
+import argparse
+import json
+import math
+import multiprocessing
+import time
+from collections import defaultdict
+from collections.abc import Iterator, Sequence
+from contextlib import suppress
+from multiprocessing.connection import Connection
+from pathlib import Path
+from random import Random
+from typing import Any, NamedTuple
+
+import numpy
+from scipy.optimize import least_squares
+
+import ore_factor.runtime.load_sage  # noqa: F401
+
+# isort: split
+from benchmarks import cases
+from ore_factor.factoring.by_eigenring import by_eigenring
+from ore_factor.factoring.by_solutions import by_solutions
+from ore_factor.factoring.by_top_series import by_top_series
+from ore_factor.factoring.numerical import hybrid
+from ore_factor.factoring.options import Options
+from ore_factor.factoring.products import Product
+from ore_factor.operators.normal_form import Operator, RationalOperator
+from ore_factor.runtime import fitted_costs
+from ore_factor.runtime.costs import Cost
+from ore_factor.runtime.tasks import Schedule, Task, finish
+from tests import families
+
+#: A step is left out if it is said to take longer than this many seconds, and a run ends when it has.
+_LONGEST = 1.5
+#: How many operators of each corpus file are timed, and for how many seconds in all.
+_CORPUS = {"published": (60, 12), "hard": (24, 8), "large": (36, 25), "large_hard": (14, 15)}
+#: In the fit, errors on steps shorter than this many microseconds count little.
+_SHORT = 50
+
+
+class Sample(NamedTuple):
+    """One step."""
+
+    model: str
+    terms: Sequence[float]
+    microseconds: float
+
+
+class _Enough(Exception):
+    """The run has had its time."""
+
+
+def _timed(task: Task[Any], pipe: Connection, end: float) -> Task[Any]:
+    """Pass on the steps of a task, and send a sample for each."""
+    cost: float = 0
+    while time.thread_time() < end and cost < _LONGEST * 1e6:
+        start = time.thread_time()
+        try:
+            following = next(task)
+        except StopIteration as stop:
+            return stop.value
+        finally:
+            if isinstance(cost, Cost):
+                pipe.send(Sample(cost.model, cost.terms, (time.thread_time() - start) * 1e6))
+        cost = following
+        yield cost
+    raise _Enough
+
+
+def _child(group: Sequence[cases.Case], seconds: float, alone: bool, pipe: Connection) -> None:
+    """Run the ladder on each case. With ``alone``, also run each step that seldom gets a turn."""
+    add, options = Schedule.add, Options.of(threads=1, engine="builtin", extend=False)
+    for case in group:
+        end = time.thread_time() + seconds
+        Schedule.add = lambda self, task, *share, end=end: add(self, _timed(task, pipe, end), *share)  # type: ignore
+        with suppress(_Enough):
+            product: Product | None = Product.of(RationalOperator.of(Operator(case.coefficients)))
+            while product:
+                product = product.refine(options)
+        operator = Operator(case.coefficients)
+        tasks = by_solutions(operator, True), by_top_series(operator, True), by_eigenring(operator)
+        for task in (*tasks, hybrid(operator, options)) if alone else ():
+            with suppress(_Enough, NotImplementedError):
+                finish(_timed(task, pipe, time.thread_time() + seconds / 4))
+
+
+def _measure(group: Sequence[cases.Case], seconds: float, alone: bool) -> Iterator[Sample]:
+    """Time a group in a fork, which is ended if one step overruns."""
+    context = multiprocessing.get_context("fork")
+    receiver, sender = context.Pipe(duplex=False)
+    child = context.Process(target=_child, args=(group, seconds, alone, sender))
+    child.start()
+    sender.close()
+    with suppress(EOFError):
+        while receiver.poll(4 * _LONGEST):
+            yield receiver.recv()
+        print(f"a step of {group[0].name}, or of a case after it, did not yield", flush=True)
+    child.kill()
+    child.join()
+
+
+def _generated() -> list[cases.Case]:
+    x, Dx, random = families.x, families.Dx, Random(0)
+    gauss = families.gauss(*families.rationals("1/3 1/5 1/7"))
+    operators = [families.gauss(-n, *families.rationals("1/3 2/5")) for n in (30, 300, 3000)]
+    operators += [Dx**2 - x**2 + 2 * n + 1 for n in (100, 1000)]
+    for n in (2, 3, 5):
+        gauge = families.random_operator(random, 1, n)
+        operators += [gauss.lclm(families.gauge_transform(gauss, gauge)), (x * Dx) ** n - 2, Dx**n - 3]
+    return cases.generated() + [cases.Case.of("generated", operator) for operator in operators]
+
+
+def samples(corpus: Path) -> dict[str, list[Sample]]:
+    """Return the timed steps of each model, on generated operators and on a part of the corpus if it is there."""
+    cases.warm_up(ore_factor, threads=1)
+    found = list(_measure(_generated(), 0.3, True))
+    for name, (number, seconds) in _CORPUS.items():
+        path = corpus / f"{name}.jsonl"
+        lines = path.read_text(encoding="utf-8").splitlines() if path.exists() else []
+        lines = sorted((line for line in lines if len(line) < 400_000), key=len)
+        chosen = [cases.Case.read(json.loads(line)) for line in lines[:: -max(1, len(lines) // number)]]
+        for start in range(0, len(chosen), 4):
+            found += _measure(chosen[start : start + 4], min(_LONGEST, 2 * seconds / number), start % 8 == 0)
+    by_model = defaultdict(list)
+    for sample in found:
+        by_model[sample.model].append(sample)
+    return by_model
+
+
+def fit(steps: Sequence[Sample], old: Sequence[float]) -> tuple[float, ...]:
+    """
+    Return positive coefficients that make the ratios of times to estimates close to 1.
+
+    Long steps weigh more. A weak pull to the ``old`` coefficients settles the terms that no step tells apart.
+    """
+    terms = numpy.array([step.terms for step in steps], dtype=float)
+    times = numpy.array([step.microseconds for step in steps])
+    weights = numpy.sqrt(times + _SHORT) ** 0.75
+    weights /= numpy.linalg.norm(weights)
+    start = numpy.log(old)
+
+    def errors(logs: Any) -> Any:
+        ratios = (terms @ numpy.exp(logs) + _SHORT) / (times + _SHORT)
+        return numpy.concatenate([weights * numpy.log(ratios), (logs - start) * 0.3 / (len(steps) + 2) ** 0.5 / 4])
+
+    return tuple(float(f"{c:.2g}") for c in numpy.exp(least_squares(errors, start, bounds=(-30, 15)).x))
+
+
+def report(by_model: dict[str, list[Sample]], coefficients: dict[str, tuple[float, ...]]) -> str:
+    """Tabulate by what factor estimates and times differ, either way, and the longest step beside its estimate."""
+    lines = [f"{'model':22}{'steps':>7}{'seconds':>9}{'median':>8}{'90%':>7}{'longest':>9}{'estimate':>10}"]
+    for name, weights in coefficients.items():
+        pairs = [(step.microseconds, float(numpy.dot(step.terms, weights))) for step in by_model.get(name, [])]
+        if not pairs:
+            lines.append(f"{name:22}{0:7}")
+            continue
+        median, high = numpy.percentile([math.exp(abs(math.log((t + 1) / (e + 1)))) for t, e in pairs], [50, 90])
+        seconds, (longest, estimate) = sum(t for t, _ in pairs) / 1e6, max(pairs)
+        lines.append(
+            f"{name:22}{len(pairs):7}{seconds:9.2f}{median:8.2f}{high:7.2f}{longest / 1e6:9.3f}{estimate / 1e6:10.3f}"
+        )
+    return "\n".join(lines)
+
+
+def main() -> None:
+    parser = argparse.ArgumentParser(prog="python -m benchmarks.costs", description=__doc__)
+    parser.add_argument("--corpus", type=Path, default=Path("../shared/corpus"), help="folder of .jsonl files")
+    parser.add_argument("--write", action="store_true", help="fit the coefficients, and store them in the package")
+    arguments = parser.parse_args()
+    by_model, coefficients = samples(arguments.corpus), fitted_costs.COEFFICIENTS
+    if arguments.write:
+        coefficients = {name: fit(by_model[name], old) if by_model[name] else old for name, old in coefficients.items()}
+        path = Path(fitted_costs.__file__)
+        head = path.read_text(encoding="utf-8").partition("{\n")[0]
+        rows = "".join(f'    "{name}": {values},\n' for name, values in coefficients.items())
+        path.write_text(f"{head}{{\n{rows}}}\n".replace("e+", "e"), encoding="utf-8")
+    print(report(by_model, coefficients))
+
+
+if __name__ == "__main__":
+    main()

@@ -6,13 +6,16 @@ from collections.abc import Iterator, Sequence
 from math import factorial, prod
 from typing import Any, NamedTuple
 
+from sage.rings.qqbar import AA, QQbar
+
 from ore_factor.api.constants import Constants
 from ore_factor.api.hosts import Host, host_of
-from ore_factor.api.protocols import CallerOperator
+from ore_factor.api.protocols import CallerField, CallerOperator
 from ore_factor.api.result_fields import ResultField
 from ore_factor.certificates.reader import Entry
+from ore_factor.constants.accepted import constant_field
 from ore_factor.constants.fields import field_data
-from ore_factor.constants.interface import FieldMap
+from ore_factor.constants.interface import Field, FieldMap
 from ore_factor.errors import VerificationError
 from ore_factor.factoring.blocks import Block
 from ore_factor.factoring.outcomes import Proof
@@ -22,7 +25,9 @@ from ore_factor.generic.protocols import Element, Polynomial
 from ore_factor.operators.normal_form import Operator, RationalOperator
 
 #: A result shows and stores its explicit factors unasked if a field of this degree over its constants surely serves.
-SMALL_SPLITTING_FIELD = 6
+_SMALL_SPLITTING_FIELD = 6
+#: Nor may the factor of a block need more than this degree over the rationals.
+_SMALL_ABSOLUTE_DEGREE = 24
 
 
 class CallerBlock(NamedTuple):
@@ -60,45 +65,70 @@ def factors_of(host: Host, product: Product) -> list[CallerOperator]:
     return host.build(host.result_field(product.inclusion), [piece.value() for piece in product.pieces])
 
 
-def caller_factor(host: Host, inclusion: FieldMap, factor: Operator) -> CallerOperator:
-    """Return the factor of a block over a field into which the caller's constants coerce."""
-    shift = euler_shift(factor) if host.is_euler else 0
-    value = RationalOperator([c.shift(shift) for c in factor.coefficients], factor.field.polynomials.one())
-    return host.build(ResultField.of(host.constants, inclusion, host.names), [value])[0]
+class FactorBuilder:
+    """Puts the factors of blocks into the caller's kind of ring. Distinct fields get generators of distinct names."""
+
+    def __init__(self, host: Host) -> None:
+        self._host, self._taken = host, list(host.names)
+        self._fields: dict[str, ResultField] = {}
+
+    def __call__(self, inclusion: FieldMap, factor: Operator) -> CallerOperator:
+        host, key = self._host, f"{inclusion.target.modulus} {inclusion.image}"
+        if key not in self._fields:
+            self._fields[key] = ResultField.of(host.constants, inclusion, self._taken)
+            if not host.constants.is_closed and not inclusion.is_identity:
+                self._taken += self._fields[key].field.variable_names()
+        shift = euler_shift(factor) if host.is_euler else 0
+        leading = factor.field.polynomials(factor.coefficients[-1].leading_coefficient())
+        value = RationalOperator([c.shift(shift) for c in factor.coefficients], leading)
+        return host.build(self._fields[key], [value])[0]
 
 
 def caller_blocks(host: Host, operators: Sequence[CallerOperator], blocks: Sequence[Block]) -> list[CallerBlock]:
     """Pair the blocks, which are the ``operators`` in the caller's ring, with their factors."""
+    build = FactorBuilder(host)
     return [
-        CallerBlock(
-            B, B if b.count == 1 else caller_factor(host, b.inclusion, b.factor), certificate_of(b.factor, b.proof)
-        )
+        CallerBlock(B, B if b.count == 1 else build(b.inclusion, b.factor), certificate_of(b.factor, b.proof))
         for B, b in zip(operators, blocks)
     ]
 
 
+def _is_normal(field: Field) -> bool:
+    return len(field.factor(FieldMap.from_ground(field).polynomial(field.modulus))) == field.degree
+
+
 def has_small_field(blocks: Sequence[CallerBlock]) -> bool:
     """Whether the explicit factors surely need only a small field."""
-    sizes = {}
+    degrees: dict[object, int] = {}
+    own = constant_field(blocks[0].operator.base_ring().base_ring())
     for i, block in enumerate(blocks):
-        field = block.factor.base_ring().base_ring()
-        sizes[field if hasattr(field, "defining_polynomial") else i, block.size] = block.size
-    return prod(map(factorial, sizes.values())) <= SMALL_SPLITTING_FIELD
+        if block.size > _SMALL_SPLITTING_FIELD:
+            return False
+        if block.size > 1 and own in (QQbar, AA):
+            degrees[i] = factorial(block.size)
+        elif block.size > 1:
+            field = Constants(block.factor.base_ring().base_ring()).field
+            if field.degree > _SMALL_ABSOLUTE_DEGREE:
+                return False
+            size = field.degree // own.absolute_degree()
+            degrees[field.modulus] = size if size > 2 and _is_normal(field) else factorial(size)
+    return prod(degrees.values()) <= _SMALL_SPLITTING_FIELD
 
 
-def _fractions(host: Host) -> list[tuple[Polynomial, Polynomial]]:
-    functions = host.polynomial_ring(host.constants.external).fraction_field()
+def fractions_of(host: Host, field: CallerField | None = None) -> list[tuple[Polynomial, Polynomial]]:
+    """Return the numerator and denominator of each coefficient, over ``field``: by default, the operator's own."""
+    functions = host.polynomial_ring(host.constants.external if field is None else field).fraction_field()
     return [(f.numerator(), f.denominator()) for f in map(functions, host.coefficients)]
 
 
 def _values(host: Host) -> Iterator[Element]:
-    return (c for pair in _fractions(host) for f in pair for c in f.list())
+    return (c for pair in fractions_of(host) for f in pair for c in f.list())
 
 
 def _value(host: Host, constants: Constants) -> RationalOperator:
     if not constants.is_closed:
         return host.value
-    pairs = [(constants.polynomial(n), constants.polynomial(d)) for n, d in _fractions(host)]
+    pairs = [(constants.polynomial(n), constants.polynomial(d)) for n, d in fractions_of(host)]
     return RationalOperator(*over_common_denominator(pairs, constants.field.polynomials))
 
 

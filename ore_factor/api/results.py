@@ -244,7 +244,8 @@ class Factorization(SageObject):
     @stoppable
     def to_json(self) -> str:
         r"""
-        Return the operator, the field, the factors and the certificates as one line of JSON.
+        Return the operator, the blocks and their certificates as one line of JSON; also the explicit factors, if a
+        small field serves.
 
         EXAMPLES::
 
@@ -253,7 +254,9 @@ class Factorization(SageObject):
             sage: F = Factorization.from_json(text); F, F.verify()
             ((Dx + a) * (Dx - a), True)
         """
-        return json.dumps(storage.to_data(self.operator, self.factors, self.certificates, self.absolute))
+        factors, certificates = (None, None) if self._shown_blocks else (self.factors, self.certificates)
+        stored = storage.Stored(self.operator, factors, certificates, self.absolute, self._blocks)
+        return json.dumps(storage.to_data(stored))
 
     @staticmethod
     @stoppable
@@ -267,9 +270,14 @@ class Factorization(SageObject):
             sage: Factorization.from_json('{"format": "ore_factor", "version": 9}')
             Traceback (most recent call last):
             ...
-            ValueError: the result has format version 9; this ore_factor reads version 1
+            ValueError: the result has format version 9; this ore_factor reads versions 1 to 2
         """
-        return Factorization(*storage.from_text(text))
+        stored = storage.from_text(text)
+        result = Factorization(stored.operator, stored.factors or [], stored.certificates or [], stored.absolute)
+        result._blocks = stored.blocks
+        if stored.factors is None:
+            del result.factors, result.certificates
+        return result
 
     @stoppable
     def check(self, timeout: float | None = None) -> None:
@@ -314,7 +322,7 @@ class Factorization(SageObject):
 
     def _check_blocks(self, blocks: list[CallerBlock]) -> None:
         if not self.absolute and not self._is_explicit:
-            raise VerificationError("blocks of conjugate factors are no factorization over the constants")
+            raise VerificationError("conjugate factors are no factorization over the constants")
         _checked_product(self.operator, [block.operator for block in blocks], "blocks")
         for i, (block, given) in enumerate(zip(read_blocks(self.operator, blocks)[1], blocks)):
             try:

@@ -2,27 +2,44 @@
 
 from __future__ import annotations
 
-from collections.abc import Sequence
-from typing import Any
+from collections.abc import Callable, Sequence
+from typing import Any, NamedTuple
 
 from flint import acb
 from sage.rings.complex_mpfr import ComplexField
 from sage.rings.number_field.number_field import NumberField
 from sage.rings.rational_field import QQ
 
+from ore_factor.api.blocks import CallerBlock, FactorBuilder, fractions_of, read_blocks
 from ore_factor.api.constants import Constants
 from ore_factor.api.hosts import host_of
 from ore_factor.api.operators import DifferentialOperators
 from ore_factor.api.protocols import CallerField, CallerOperator
+from ore_factor.api.ring import OperatorRing
 from ore_factor.balls.algebraic_numbers import algebraic_number
 from ore_factor.balls.numbers import power_of_two, rational_roots, to_fmpq, widen, working_precision
 from ore_factor.certificates.reader import Entry
 from ore_factor.constants.fields import element_data, field_data, field_of
+from ore_factor.constants.interface import Field, FieldMap
 from ore_factor.constants.number_fields import RATIONALS
+from ore_factor.factoring.blocks import Block
 from ore_factor.formats.decoding import load_json
-from ore_factor.generic.protocols import Element, FunctionField, Parent, Polynomial, RationalFunction
+from ore_factor.generic.protocols import Element, Polynomial
+from ore_factor.operators.normal_form import Operator
 
-FORMAT, VERSION = "ore_factor", 1
+FORMAT, VERSION = "ore_factor", 2
+
+Convert = Callable[[Element], Element]
+
+
+class Stored(NamedTuple):
+    """A result. It has ``factors`` with their ``certificates``, or ``blocks``, or both."""
+
+    operator: CallerOperator
+    factors: Sequence[CallerOperator] | None
+    certificates: Sequence[dict[str, Any]] | None
+    absolute: bool
+    blocks: list[CallerBlock] | None
 
 
 def _embedding(constants: Constants) -> list[str] | None:
@@ -41,30 +58,66 @@ def _embedding(constants: Constants) -> list[str] | None:
         bits *= 2
 
 
-def to_data(
-    operator: CallerOperator, factors: Sequence[CallerOperator], certificates: Sequence[dict[str, Any]], absolute: bool
-) -> dict[str, Any]:
-    """Return what JSON can hold. The operator and the factors are written over one field."""
-    hosts = [host_of(L) for L in (operator, *factors)]
-    functions = hosts[1].polynomial_ring(hosts[1].constants.external).fraction_field()
-    tables = [[(f.numerator(), f.denominator()) for f in map(functions, host.coefficients)] for host in hosts]
+def _field_data(constants: Constants) -> dict[str, Any]:
+    return {"polynomial": field_data(constants.field), "embedding": _embedding(constants)}
+
+
+def _written(f: Polynomial) -> list[str]:
+    field = field_of(f.base_ring())
+    return [" ".join(element_data(field, c)) for c in f.list()]
+
+
+def _tables(operators: Sequence[CallerOperator], extra: Sequence[Element] = ()) -> tuple[Constants, list[Any]]:
+    """Write operators over the field of the last. It is also to hold the ``extra`` numbers."""
+    hosts = [host_of(L) for L in operators]
+    external = hosts[-1].constants.external
+    tables = [fractions_of(host, external) for host in hosts]
     constants = Constants(
-        functions.base_ring(), (c for table in tables for pair in table for f in pair for c in f.list())
+        external, [*extra, *(c for table in tables for pair in table for f in pair for c in f.list())]
     )
+    return constants, [
+        [
+            {"numerator": _written(constants.polynomial(n)), "denominator": _written(constants.polynomial(d))}
+            for n, d in t
+        ]
+        for t in tables
+    ]
 
-    def written(f: Polynomial) -> list[str]:
-        return [" ".join(element_data(constants.field, constants(c))) for c in f.list()]
 
-    first, *others = ([{"numerator": written(n), "denominator": written(d)} for n, d in table] for table in tables)
+def _block_data(block: Block, table: object, certificate: dict[str, Any]) -> dict[str, Any]:
+    field, factor = block.inclusion.target, None
+    if block.count > 1:
+        factor = {
+            "field": field_data(field),
+            "generator": element_data(field, block.inclusion.image),
+            "coefficients": [_written(f) for f in block.factor.coefficients],
+        }
+    return {"operator": table, "factor": factor, "certificate": certificate}
+
+
+def to_data(stored: Stored) -> dict[str, Any]:
+    """Return what JSON can hold. The operator and the explicit factors are written over one field."""
+    blocks, own, extra = None, None, []
+    if stored.blocks is not None:
+        own, (operator, *tables) = _tables([stored.operator, *(block.operator for block in stored.blocks)])
+        found = read_blocks(stored.operator, stored.blocks)[1]
+        blocks = [_block_data(*parts) for parts in zip(found, tables, (block.certificate for block in stored.blocks))]
+        constants, factors, extra = own, None, [own.generator]
+    if stored.factors is not None:
+        constants, (operator, *factors) = _tables([stored.operator, *stored.factors], extra)
+    image = own and element_data(constants.field, constants(constants.external(own.generator)))
     return {
         "format": FORMAT,
         "version": VERSION,
-        "variable": hosts[0].names[0],
-        "field": {"polynomial": field_data(constants.field), "embedding": _embedding(constants)},
-        "absolute": bool(absolute),
-        "operator": first,
-        "factors": others,
-        "certificates": list(certificates),
+        "variable": host_of(stored.operator).names[0],
+        "parameters": [],
+        "field": _field_data(constants),
+        "absolute": bool(stored.absolute),
+        "operator": operator,
+        "factors": factors,
+        "certificates": None if stored.certificates is None else list(stored.certificates),
+        "constants": own and {**_field_data(own), "generator": image},
+        "blocks": blocks,
     }
 
 
@@ -94,54 +147,107 @@ def _field(entry: Entry, variable: str) -> CallerField:
     return NumberField(plain.modulus, "a1" if variable == "a" else "a", embedding=root, check=False)
 
 
-def _coefficient(entry: Entry, constants: Parent, functions: FunctionField) -> RationalFunction:
-    field, polynomials = field_of(constants), functions.ring()
-    numerator, denominator = (
-        polynomials([Entry(c.text().split(), c.path).element(field) for c in entry[key].items()])
-        for key in ("numerator", "denominator")
-    )
-    if not denominator:
-        raise entry["denominator"].refusal("is zero")
-    return functions(numerator, denominator)
+def _polynomial(entry: Entry, field: Field) -> list[Element]:
+    return [Entry(c.text().split(), c.path).element(field) for c in entry.items()]
 
 
-def _operators(stored: Entry) -> list[CallerOperator]:
-    """Return the operator and its factors."""
-    variable = stored["variable"].text()
+def _operator(entry: Entry, field: Field, ring: OperatorRing, convert: Convert | None = None) -> CallerOperator:
+    """Read an operator that is written over ``field``. ``convert`` takes its numbers to the constants of the ring."""
+    functions, coefficients = ring.base_ring(), []
+    for item in entry.items():
+        lists = (_polynomial(item[key], field) for key in ("numerator", "denominator"))
+        numerator, denominator = (functions.ring()(list(map(convert, c)) if convert else c) for c in lists)
+        if not denominator:
+            raise item["denominator"].refusal("is zero")
+        coefficients.append(functions(numerator, denominator))
+    if not any(coefficients):
+        raise entry.refusal("is zero")
+    return ring(coefficients)
+
+
+def _filled(entry: Entry) -> list[Entry]:
+    if not entry.items():
+        raise entry.refusal("is empty")
+    return entry.items()
+
+
+def _certificate(entry: Entry) -> dict[str, Any]:
+    if not isinstance(entry.value, dict):
+        raise entry.refusal("must be a dictionary")
+    return entry.value
+
+
+def _block(entry: Entry, ring: OperatorRing, build: FactorBuilder) -> CallerBlock:
+    field, certificate = field_of(ring.constants()), _certificate(entry["certificate"])
+    operator, factor = _operator(entry["operator"], field, ring), entry["factor"]
+    if factor.value is None:
+        return CallerBlock(operator, operator, certificate)
+    inclusion = factor["generator"].inclusion(field, factor["field"].field())
+    larger = inclusion.target
+    coefficients = [larger.polynomials(_polynomial(item, larger)) for item in factor["coefficients"].items()]
+    if not any(coefficients):
+        raise factor["coefficients"].refusal("is zero")
+    return CallerBlock(operator, build(inclusion, Operator(coefficients)), certificate)
+
+
+def _lowest(operator: CallerOperator, variable: str) -> CallerOperator:
+    """Move an operator to the rationals, if it lies there."""
+    pairs = [(c.numerator().list(), c.denominator().list()) for c in operator.list()]
+    if not all(c in QQ for pair in pairs for values in pair for c in values):
+        return operator
+    rational = DifferentialOperators(QQ, variable)[0]
+    polynomials = rational.base_ring().ring()
+    return rational([polynomials(n) / polynomials(d) for n, d in pairs])
+
+
+def _over_constants(entry: Entry, inclusion: FieldMap, ring: OperatorRing) -> CallerOperator:
+    """Read an operator that is written over the target of ``inclusion``, and lies over its source."""
+    split = inclusion.coordinates_on(inclusion.target.generator)
+
+    def convert(c: Element) -> Element:
+        first, *others = split(c)
+        if any(others):
+            raise entry.refusal("does not lie over the constants")
+        return first
+
+    return _operator(entry, inclusion.target, ring, convert)
+
+
+def _read(stored: Entry, version: int) -> Stored:
+    variable, blocks, convert = stored["variable"].text(), None, None
     if not variable.isidentifier():
         raise stored["variable"].refusal("must be a name")
-    if not stored["factors"].items():
-        raise stored["factors"].refusal("is empty")
-    ring, operators = DifferentialOperators(_field(stored["field"], variable), variable)[0], []
-    for entry in (stored["operator"], *stored["factors"].items()):
-        coefficients = [_coefficient(c, ring.constants(), ring.base_ring()) for c in entry.items()]
-        if not any(coefficients):
-            raise entry.refusal("is zero")
-        operators.append(ring(coefficients))
-    return operators
+    if version > 1 and stored["parameters"].items():
+        raise stored["parameters"].refusal("must be empty")
+    ring = DifferentialOperators(_field(stored["field"], variable), variable)[0]
+    field, absolute = field_of(ring.constants()), stored["absolute"].flag()
+    if version == 1 or stored["blocks"].value is None:
+        operator = _lowest(_operator(stored["operator"], field, ring), variable)
+    else:
+        own = DifferentialOperators(_field(stored["constants"], variable), variable)[0]
+        inclusion = stored["constants"]["generator"].inclusion(field_of(own.constants()), field)
+        operator = _over_constants(stored["operator"], inclusion, own)
+        host = host_of(operator)
+        build = FactorBuilder(host)
+        blocks = [_block(entry, own, build) for entry in _filled(stored["blocks"])]
+        if stored["factors"].value is None and stored["certificates"].value is None:
+            return Stored(operator, None, None, absolute, blocks)
+        if inclusion.source.degree > 1:  # the constants must coerce into the field of the factors
+            convert = host.result_field(inclusion)
+            ring = own.over(convert.field)
+    factors = [_operator(entry, field, ring, convert) for entry in _filled(stored["factors"])]
+    return Stored(operator, factors, list(map(_certificate, stored["certificates"].items())), absolute, blocks)
 
 
-def from_text(text: str | bytes) -> tuple[CallerOperator, list[CallerOperator], list[dict[str, Any]], bool]:
+def from_text(text: str | bytes) -> Stored:
     """Undo :func:`to_data`, from its JSON. Whatever does not fit raises ``ValueError``."""
     data = load_json(text)
     if not isinstance(data, dict) or data.get("format") != FORMAT:
         raise ValueError("this is not a result stored by ore_factor")
-    if type(data.get("version")) is not int or data["version"] != VERSION:
-        raise ValueError(
-            f"the result has format version {data.get('version')!r}; this ore_factor reads version {VERSION}"
-        )
+    version = data.get("version")
+    if type(version) is not int or not 1 <= version <= VERSION:
+        raise ValueError(f"the result has format version {version!r}; this ore_factor reads versions 1 to {VERSION}")
     try:
-        stored = Entry(data)
-        operator, *factors = _operators(stored)
-        stored["absolute"].flag()
-        for certificate in stored["certificates"].items():
-            if not isinstance(certificate.value, dict):
-                raise certificate.refusal("must be a dictionary")
+        return _read(Entry(data), version)
     except ValueError as error:
         raise ValueError(f"the stored result is damaged: {error}") from None
-    pairs = [(c.numerator().list(), c.denominator().list()) for c in operator.list()]
-    if all(c in QQ for pair in pairs for values in pair for c in values):
-        rational = DifferentialOperators(QQ, data["variable"])[0]
-        polynomials = rational.base_ring().ring()
-        operator = rational([polynomials(n) / polynomials(d) for n, d in pairs])
-    return operator, factors, data["certificates"], data["absolute"]

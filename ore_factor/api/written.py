@@ -5,11 +5,13 @@ from __future__ import annotations
 from collections.abc import Sequence
 from typing import Any
 
+from ore_factor.api.blocks import CallerBlock, fractions_of
 from ore_factor.api.constants import Constants
 from ore_factor.api.hosts import host_of
 from ore_factor.api.operators import DifferentialOperator
 from ore_factor.api.protocols import CallerOperator
-from ore_factor.formats.writing.documents import Written, document
+from ore_factor.api.results import Factorization
+from ore_factor.formats.writing.documents import Written, comment, document
 from ore_factor.formats.writing.names import allowed_name
 from ore_factor.runtime.calls import stoppable
 
@@ -23,8 +25,7 @@ def written(
     if any(host.order < 0 for host in hosts):
         return Written(["0"])
     external, name = hosts[0].constants.external, hosts[0].names[0]
-    functions = hosts[0].polynomial_ring(external).fraction_field()
-    tables = [[(f.numerator(), f.denominator()) for f in map(functions, host.coefficients)] for host in hosts]
+    tables = [fractions_of(host, external) for host in hosts]
     constants = Constants(external, (c for table in tables for pair in table for f in pair for c in f.list()))
     ours: list[list[Any]] = [[constants.polynomial(n) / constants.polynomial(d) for n, d in table] for table in tables]
     result = document(ours, constants.complex_generator(), name, style, theta, factored)
@@ -33,6 +34,23 @@ def written(
         pairs = zip(operators, result.factors)
         result.factors = [str(L) if isinstance(L, DifferentialOperator) and L.order() else text for L, text in pairs]
     return result
+
+
+def _block_note(number: int, block: CallerBlock, theta: bool, factored: bool) -> str:
+    factor = written([block.factor], "text", theta, factored)
+    return ", ".join([f"factor {number} is the lclm of {factor.factors[0]} {block.others}", *factor.after])
+
+
+@stoppable
+def written_result(result: Factorization, style: str = "text", theta: bool = False, factored: bool = False) -> Written:
+    """Write the explicit factors if a small field serves. Else write the blocks, and their factors in comments."""
+    blocks = result._shown_blocks
+    if blocks is None:
+        return written(result.factors, style, theta, factored)
+    text = written([block.operator for block in blocks], style, theta, factored)
+    notes = [_block_note(i, block, theta, factored) for i, block in enumerate(blocks, 1) if block.size > 1]
+    text.before += [comment(style, note) for note in notes]
+    return text
 
 
 def to_text(self: Any, format: str = "text", *, theta: bool = False, factored: bool = False) -> str:
@@ -55,8 +73,9 @@ def to_text(self: Any, format: str = "text", *, theta: bool = False, factored: b
         sage: parse("x^2*(1 - x^2)*Dx^2 + x*(1 - x^2)*Dx - x").to_text(theta=True, factored=True)
         '-(x - 1)*(x + 1)*theta^2 - x'
     """
-    operators = [self] if isinstance(self, DifferentialOperator) else self.factors
-    result = written(operators, format, theta, factored)
-    if format == "text" and len(operators) > 1:  # bare lines could be unrelated operators
+    if isinstance(self, DifferentialOperator):
+        return "\n".join(written([self], format, theta, factored).lines)
+    result = written_result(self, format, theta, factored)
+    if format == "text" and len(result.factors) > 1:  # bare lines could be unrelated operators
         result.factors = [f"[{', '.join(result.factors)}]"]
     return "\n".join(result.lines)

@@ -49,7 +49,7 @@ def _record(job: Job) -> Record:
     outcome: Factorization | Exception
     try:
         outcome = _factor(job)
-        record: Record = {"status": "ok", "orders": [int(factor.order()) for factor in outcome.factors]}
+        record: Record = {"status": "ok", "orders": outcome.orders()}
         if not job["objects"]:
             record["result"] = json.loads(outcome.to_json())
     except Exception as error:

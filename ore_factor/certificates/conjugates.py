@@ -20,20 +20,11 @@ from __future__ import annotations
 from collections.abc import Callable
 
 from ore_factor.certificates.reader import Entry
-from ore_factor.constants.interface import Field, FieldMap
 from ore_factor.errors import VerificationError
 from ore_factor.operators.normal_form import Operator
 from ore_factor.runtime.tasks import finish
 from ore_factor.solvers.common_factors import sum_of_conjugates
 from ore_factor.solvers.eigenring import Eigenring
-
-
-def _inclusion(field: Field, certificate: Entry) -> FieldMap:
-    extension = certificate["extension"].field()
-    image = certificate["generator"].element(extension)
-    if field.degree > 1 and FieldMap.from_ground(extension).polynomial(field.modulus)(image) != 0:
-        raise certificate["generator"].refusal("is not a root of the field's polynomial")
-    return FieldMap(field, extension, image)
 
 
 def _right_factor(operator: Operator, entry: Entry) -> Operator:
@@ -51,7 +42,7 @@ def _right_factor(operator: Operator, entry: Entry) -> Operator:
 def check_conjugates(operator: Operator, certificate: Entry, check_absolute: Callable[[Operator, Entry], None]) -> None:
     """``check_absolute`` checks the factor's own proof."""
     dimension = certificate["eigenring"].integer(1, operator.order**2)
-    inclusion = _inclusion(operator.field, certificate)
+    inclusion = certificate["generator"].inclusion(operator.field, certificate["extension"].field())
     factor = _right_factor(operator.map(inclusion), certificate["factor"])
     check_absolute(factor, certificate["proof"])
     if proper := sum_of_conjugates(operator, inclusion, factor):

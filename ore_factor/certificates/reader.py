@@ -27,7 +27,7 @@ from typing import TypeVar
 from flint import fmpz
 
 from ore_factor.constants.fields import element_from_data, field_from_data, polynomial_from_data
-from ore_factor.constants.interface import Field
+from ore_factor.constants.interface import Field, FieldMap
 from ore_factor.errors import MalformedData, VerificationError
 from ore_factor.generic.protocols import Element, Polynomial
 
@@ -121,6 +121,13 @@ class Entry:
     def element(self, field: Field) -> Element:
         """Read a constant."""
         return self._decoded(partial(element_from_data, field, self._texts()))
+
+    def inclusion(self, source: Field, target: Field) -> FieldMap:
+        """Read a map of fields, as the image of the generator."""
+        image = self.element(target)
+        if source.degree > 1 and FieldMap.from_ground(target).polynomial(source.modulus)(image) != 0:
+            raise self.refusal("is not a root of the field's polynomial")
+        return FieldMap(source, target, image if source.degree > 1 else target.one)
 
     def polynomial(self, field: Field) -> Polynomial:
         """Read a polynomial."""

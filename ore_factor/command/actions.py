@@ -13,7 +13,7 @@ from ore_factor.api.curves import AlgebraicCurve
 from ore_factor.api.parsing import parse, parse_system
 from ore_factor.api.protocols import CallerMatrix
 from ore_factor.api.texts import polynomial_of_curve
-from ore_factor.api.written import written
+from ore_factor.api.written import written_result
 from ore_factor.command.arguments import factoring_options
 from ore_factor.command.printing import plain_warnings, show_curve, show_operator, show_system, where
 from ore_factor.formats.systems import is_system, system_document
@@ -54,7 +54,7 @@ def factor(options: Namespace) -> int:
         print(result.to_json())
         return 0
     with within(options.timeout, "writing the factors"):
-        lines = written(result.factors, options.format, options.theta, options.factored).lines
+        lines = written_result(result, options.format, options.theta, options.factored).lines
     print(*lines, sep="\n")
     return 0
 

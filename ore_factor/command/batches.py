@@ -56,7 +56,7 @@ def verify(options: Namespace) -> int:
         try:
             result = Factorization.from_json(json.dumps(data))
             result.check(options.timeout)
-            if data is not record and record.get("orders") not in (None, [f.order() for f in result.factors]):
+            if data is not record and record.get("orders") not in (None, result.orders()):
                 raise VerificationError("the orders are not those of the factors")
             accepted += 1
         except (ValueError, InconclusiveError) as error:

@@ -156,6 +156,11 @@ _STYLES = {
 }
 
 
+def comment(style: str, text: str) -> str:
+    """Return a line that the style does not evaluate."""
+    return _STYLES[style][2].format(text)
+
+
 def document(
     operators: Sequence[Sequence[Any]], value: Any, name: str, style: str, theta: bool = False, factored: bool = False
 ) -> Written:
@@ -166,7 +171,7 @@ def document(
     """
     if style not in _STYLES:
         raise ValueError(f"the format must be one of {', '.join(_STYLES)}, not {style!r}")
-    write, notation, comment = _STYLES[style]
+    write, notation, _ = _STYLES[style]
     functions, variable = operators[0][0].parent(), allowed_name(name, style)
     if theta:
         operators = [to_euler(list(L), functions.gen()) for L in operators]
@@ -174,5 +179,5 @@ def document(
     numbers = Numbers(functions.base_ring(), value, radicals=style != "sage")
     written = write(notation(numbers, variable, factored), operators, bool(theta), name)
     if variable != name:
-        written.before.insert(0, comment.format(f"{variable} stands for the variable {name}"))
+        written.before.insert(0, comment(style, f"{variable} stands for the variable {name}"))
     return written

@@ -194,7 +194,7 @@ class Field(ABC):
 
     @abstractmethod
     def large_reductions(self, start: int = 0) -> Iterator[Reduction]:
-        """Yield, for ever, reductions modulo distinct primes of 62 bits; ``start`` skips that many primes."""
+        """Yield, for ever, reductions modulo distinct primes of 50 bits; ``start`` skips that many primes."""
 
     @abstractmethod
     def lifting_reductions(self, start: int = 0) -> Iterator[Reduction]:

@@ -11,7 +11,7 @@ EXAMPLES::
 from __future__ import annotations
 
 from dataclasses import dataclass
-from functools import cache, cached_property
+from functools import cached_property
 from itertools import count
 
 from flint import fmpz, fmpz_poly, nmod_poly
@@ -20,16 +20,21 @@ from ore_factor.constants.interface import FieldMap, Reduction
 from ore_factor.errors import UnluckyPrime
 from ore_factor.generic.protocols import Element, Rational
 
-#: The kernels need primes below 2^62. Ours lie far from the powers of two that people put in examples.
+#: The kernel takes any prime below this, and so does a certificate.
 LARGEST_PRIME = 2**62
-_FIRST_PRIME = 4_444_123_456_789_012_345
+#: Ours lie below 2^50, for vector instructions, and far from the powers of 2 and of 10 that people put in examples.
+#: They are 1 modulo ``_SPACING``, so they have the roots of unity for products of polynomials of that length.
+_SPACING = 2**22
+_START = 261_803_398 * _SPACING + 1
+_large_primes: dict[int, int] = {}
 
 
-@cache
 def large_prime(index: int) -> int:
-    """Return a prime of 62 bits, another for each index."""
-    start = _FIRST_PRIME - 20_000 * index  # gaps between such primes are far smaller
-    return next(n for n in count(start, -2) if fmpz(n).is_prime())
+    """Return a prime of 50 bits, another for each index."""
+    for known in range(len(_large_primes), index + 1):
+        below = _large_primes.get(known - 1, _START) - _SPACING
+        _large_primes[known] = next(n for n in count(below, -_SPACING) if fmpz(n).is_prime())
+    return _large_primes[index]
 
 
 def roots_of(f: nmod_poly) -> list[int]:

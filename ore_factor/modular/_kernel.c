@@ -1,300 +1,310 @@
 /* Series solutions and Hermite-Pade approximation modulo a prime below 2^62.
  *
- * _kernel_twin.py is the same in Python, and documents both functions.
+ * _kernel_twin.py is the same in Python, and documents the functions. This file reads their arguments and writes their
+ * results. Primes below 2^50 get vector instructions, and those that are 1 modulo a high power of 2 get fast products.
  */
 #define PY_SSIZE_T_CLEAN
 #include <Python.h>
-#include <stdint.h>
+#include <stdlib.h>
 #include <string.h>
 
-typedef uint64_t word;
-typedef unsigned __int128 wide;
+#undef MIN
+#undef MAX
+#include "_residues.h"
 
-/* Word operations between two calls of poll: some milliseconds. */
-#define POLL_WORK 8000000
+#include "_paths.h"
 
-static inline word add(word a, word b, word p) { return a + b >= p ? a + b - p : a + b; }
-static inline word mul(word a, word b, word p) { return (word)((wide)a * b % p); }
-static inline word neg(word a, word p) { return a ? p - a : 0; }
+#include "_work.h"
 
-static word inverse(word a, word p)
+#include "_products.h"
+
+#include "_approximants.h"
+#include "_recurrences.h"
+
+/* No count may come near the end of a word. */
+#define LARGEST_COUNT ((count)1 << 48)
+
+static const Path *chosen_path;
+
+static int begin(Work *work, word p, count threads, PyObject *poll, int is_sound)
 {
-    int64_t u = 1, v = 0;
-    for (word b = p; b;) {
-        word q = a / b, rest = a - q * b;
-        int64_t w = u - (int64_t)q * v;
-        a = b, b = rest, u = v, v = w;
-    }
-    return u < 0 ? (word)(u + (int64_t)p) : (word)u;
-}
-
-static word dot(const word *a, const word *b, Py_ssize_t n, word p)
-{
-    wide low = 0;
-    word high = 0;
-    for (Py_ssize_t i = 0; i < n; i++) {
-        wide term = (wide)a[i] * b[i];
-        low += term;
-        high += low < term;
-    }
-    word top = (word)((((wide)high << 64) | (word)(low >> 64)) % p);
-    return (word)((((wide)top << 64) | (word)low) % p);
-}
-
-/* y += c x, by Shoup's multiplication. */
-static void axpy(word *restrict y, const word *restrict x, Py_ssize_t n, word c, word p)
-{
-    word quotient = (word)(((wide)c << 64) / p);
-    for (Py_ssize_t i = 0; i < n; i++) {
-        word t = c * x[i] - (word)(((wide)quotient * x[i]) >> 64) * p + y[i];
-        t = t < t - 2 * p ? t : t - 2 * p;
-        y[i] = t < t - p ? t : t - p;
-    }
-}
-
-/* Copy at most n residues from a list. */
-static int read_words(PyObject *list, word *out, Py_ssize_t n)
-{
-    if (!PyList_Check(list)) {
-        PyErr_SetString(PyExc_TypeError, "expected a list of residues");
-        return -1;
-    }
-    for (Py_ssize_t i = 0; i < n && i < PyList_GET_SIZE(list); i++) {
-        PyObject *number = PyNumber_Long(PyList_GET_ITEM(list, i));
-        if (!number)
-            return -1;
-        out[i] = PyLong_AsUnsignedLongLong(number);
-        Py_DECREF(number);
-        if (out[i] == (word)-1 && PyErr_Occurred())
-            return -1;
-    }
+    if (!is_sound || p < 2 || p >> 62 || threads < 1)
+        return PyErr_SetString(PyExc_ValueError, "malformed problem"), -1;
+    *work = (Work){modulus_of(p), path_for(p, chosen_path), .threads = MIN(threads, MOST_THREADS), .poll = poll};
     return 0;
 }
 
-static PyObject *write_words(const word *values, Py_ssize_t n, Py_ssize_t stride)
+static int within(count n, count least) { return least <= n && n <= LARGEST_COUNT; }
+
+/* The number of residues in bytes or in a list. */
+static count length_of(Work *work, PyObject *residues)
 {
-    PyObject *list = PyList_New(n);
-    for (Py_ssize_t i = 0; list && i < n; i++) {
-        PyObject *number = PyLong_FromUnsignedLongLong(values[i * stride]);
-        if (number)
-            PyList_SET_ITEM(list, i, number);
-        else
-            Py_CLEAR(list);
+    if (PyBytes_Check(residues))
+        return PyBytes_GET_SIZE(residues) / sizeof(word);
+    if (PyList_Check(residues))
+        return PyList_GET_SIZE(residues);
+    if (!work->failed)
+        PyErr_SetString(PyExc_TypeError, "expected residues, as bytes or as a list"), work->failed = RAISED;
+    return 0;
+}
+
+/* Copy at most n of them, `stride` words apart. */
+static void read_words(Work *work, PyObject *residues, word *out, count n, count stride)
+{
+    for (count i = 0; !work->failed && i < n && i < length_of(work, residues); i++) {
+        word value;
+        if (PyBytes_Check(residues)) {
+            memcpy(&value, PyBytes_AS_STRING(residues) + i * sizeof(word), sizeof(word));
+        } else {
+            PyObject *number = PyNumber_Long(PyList_GET_ITEM(residues, i));
+            value = number ? PyLong_AsUnsignedLongLong(number) : (word)-1;
+            Py_XDECREF(number);
+            if (value == (word)-1 && PyErr_Occurred())
+                work->failed = RAISED;
+        }
+        out[i * stride] = residue(value, &work->m);
     }
+}
+
+static count *read_counts(Work *work, PyObject *list, count least)
+{
+    count *counts = allocate(work, PyList_GET_SIZE(list), 1, sizeof(count));
+    for (count j = 0; !work->failed && j < PyList_GET_SIZE(list); j++) {
+        counts[j] = PyLong_AsSsize_t(PyList_GET_ITEM(list, j));
+        if (!PyErr_Occurred() && !within(counts[j], least))
+            PyErr_SetString(PyExc_ValueError, "malformed problem");
+        if (PyErr_Occurred())
+            work->failed = RAISED;
+    }
+    return counts;
+}
+
+/* A matrix of polynomials, from the list of its entries by rows; those beyond `most` coefficients are cut. */
+static Matrix read_matrix(Work *work, PyObject *entries, count rows, count most)
+{
+    count size = PyList_GET_SIZE(entries);
+    Matrix a = {NULL, rows, size / rows, 1};
+    for (count i = 0; i < size; i++) {
+        count length = length_of(work, PyList_GET_ITEM(entries, i));
+        a.length = MAX(a.length, MIN(length, most));
+    }
+    a.words = zeros(work, a.length, size);
+    for (count i = 0; !work->failed && i < size; i++)
+        read_words(work, PyList_GET_ITEM(entries, i), a.words + i, a.length, size);
+    return a;
+}
+
+static PyObject *new_list(Work *work)
+{
+    PyObject *list = work->failed ? NULL : PyList_New(0);
+    if (!list && !work->failed)
+        work->failed = RAISED;
     return list;
 }
 
 /* Append and release item, which may be NULL after an error. */
-static int append_new(PyObject *list, PyObject *item)
+static void append_new(Work *work, PyObject *list, PyObject *item)
 {
-    int status = item ? PyList_Append(list, item) : -1;
+    if (!item || PyList_Append(list, item) < 0)
+        work->failed = RAISED;
     Py_XDECREF(item);
-    return status;
 }
 
-static int spend(Py_ssize_t *work, Py_ssize_t amount, PyObject *poll)
+/* Append the bytes of n words: `known` that are `stride` apart, then zeros. */
+static void append_words(Work *work, PyObject *list, const word *values, count n, count known, count stride)
 {
-    if ((*work += amount) < POLL_WORK)
-        return 0;
-    *work = 0;
-    if (PyErr_CheckSignals() < 0)
-        return -1;
-    PyObject *result = PyObject_CallNoArgs(poll);
-    Py_XDECREF(result);
-    return result ? 0 : -1;
+    PyObject *bytes = PyBytes_FromStringAndSize(NULL, n * sizeof(word));
+    for (count i = 0; bytes && i < n; i++)
+        memcpy(PyBytes_AS_STRING(bytes) + i * sizeof(word), &(word){i < known ? values[i * stride] : 0}, sizeof(word));
+    append_new(work, list, bytes);
+}
+
+static int by_position(const void *a, const void *b)
+{
+    count m = ((const Exponent *)a)->n, n = ((const Exponent *)b)->n;
+    return (m > n) - (m < n);
+}
+
+static Exponent *read_exponents(Work *work, PyObject *roots, count terms)
+{
+    Exponent *exponents = allocate(work, PyDict_Size(roots) + 1, 1, sizeof(Exponent));
+    PyObject *key, *root;
+    count n = 0;
+    for (Py_ssize_t at = 0; !work->failed && PyDict_Next(roots, &at, &key, &root);) {
+        Py_ssize_t position = PyNumber_AsSsize_t(key, NULL), multiplicity;
+        unsigned long long value;
+        if (PyErr_Occurred() || !PyArg_ParseTuple(root, "nK", &multiplicity, &value))
+            work->failed = RAISED;
+        else if (position >= 0 && position < terms)
+            exponents[n++] = (Exponent){position, multiplicity, residue(value, &work->m)};
+    }
+    if (!work->failed)
+        qsort(exponents, n, sizeof(Exponent), by_position), exponents[n].n = terms;
+    return exponents;
 }
 
 static PyObject *series(PyObject *self, PyObject *args)
 {
-    PyObject *columns, *roots, *poll, *result = NULL;
-    Py_ssize_t logs, terms, width = 1, work = 0;
+    PyObject *columns, *roots, *poll;
+    Py_ssize_t logs, terms;
     unsigned long long p;
-    if (!PyArg_ParseTuple(args, "O!O!nnKO", &PyList_Type, &columns, &PyDict_Type, &roots, &logs, &terms, &p, &poll))
+    Work work;
+    if (!PyArg_ParseTuple(args, "O!O!nnKO", &PyList_Type, &columns, &PyDict_Type, &roots, &logs, &terms, &p, &poll) ||
+        begin(&work, p, 1, poll, PyList_GET_SIZE(columns) && within(logs, 1) && within(terms, 0)) < 0)
         return NULL;
-    Py_ssize_t size = PyList_GET_SIZE(columns);
-    if (size < 1 || logs < 1 || terms < 0)
-        return PyErr_Format(PyExc_ValueError, "empty problem");
-    for (Py_ssize_t i = 0; i < size; i++) {
-        Py_ssize_t length = PyObject_Length(PyList_GET_ITEM(columns, i));
-        if (length < 0)
-            return NULL;
-        width = length > width ? length : width;
-    }
-    /* table[width - 1 - j][i] is the coefficient of t^j theta^i. For each power of the logarithm, window
-     * holds theta^i y at the last terms, twice over, so that the last `width` of them are contiguous. */
-    word *table = PyMem_Calloc(width * size, sizeof(word)), *column = PyMem_Calloc(width, sizeof(word));
-    word *window = PyMem_Calloc(logs * 2 * width * size, sizeof(word));
-    word *y = PyMem_Calloc(terms + 1, logs * sizeof(word));
-    word *taylor = PyMem_Calloc(size + 2 * logs + 1, sizeof(word));
-    if (!table || !column || !window || !y || !taylor) {
-        PyErr_NoMemory();
-        goto done;
-    }
-    word *rhs = taylor + size, *power = rhs + logs;
-    for (Py_ssize_t i = 0; i < size; i++) {
-        memset(column, 0, width * sizeof(word));
-        if (read_words(PyList_GET_ITEM(columns, i), column, width) < 0)
-            goto done;
-        for (Py_ssize_t j = 0; j < width; j++)
-            table[(width - 1 - j) * size + i] = column[j];
-    }
-    Py_ssize_t depth = 0;
-    for (Py_ssize_t n = 0; n < terms; n++) {
-        Py_ssize_t m = 0, slot = n % width, reach = n < width - 1 ? n : width - 1;
-        unsigned long long value = 0;
-        PyObject *key = PyLong_FromSsize_t(n), *root = key ? PyDict_GetItem(roots, key) : NULL;
-        Py_XDECREF(key);
-        if (!key || (root && !PyArg_ParseTuple(root, "nK", &m, &value)))
-            goto done;
-        for (Py_ssize_t l = 0; l < depth; l++)
-            rhs[l] = dot(table + (width - 1 - reach) * size,
-                         window + (l * 2 * width + slot + width - reach) * size, reach * size, p);
-        memcpy(taylor, table + (width - 1) * size, size * sizeof(word));
-        for (Py_ssize_t l = 0; l < size - 1 && (l <= m || l < m + depth); l++)
-            for (Py_ssize_t i = size - 2; i >= l; i--)
-                taylor[i] = add(taylor[i], mul(taylor[i + 1], n % p, p), p);
-        int unlucky = m < 0 || m >= size || !taylor[m];
-        for (Py_ssize_t l = 0; l < m && !unlucky; l++)
-            unlucky = taylor[l] != 0;
-        word *now = y + n * logs, scale = unlucky || !depth ? 0 : neg(inverse(taylor[m], p), p);
-        for (Py_ssize_t l = depth - 1; l >= 0 && !unlucky; l--) {
-            word sum = rhs[l];
-            for (Py_ssize_t i = 1; m + i < size && l + m + i < logs && l + i < depth; i++)
-                sum = add(sum, mul(taylor[m + i], now[l + m + i], p), p);
-            if (l + m < logs)
-                now[l + m] = mul(sum, scale, p);
-            else
-                unlucky = sum != 0;
-        }
-        if (unlucky) {
-            result = Py_None;
-            Py_INCREF(result);
-            goto done;
-        }
-        if (m)
-            now[(m < logs ? m : logs) - 1] = value;
-        for (Py_ssize_t l = depth; l < logs; l++)
-            if (now[l])
-                depth = l + 1;
-        memcpy(power, now, depth * sizeof(word));
-        power[depth] = 0;
-        for (Py_ssize_t i = 0; i < size; i++)
-            for (Py_ssize_t l = 0; l < depth; l++) {
-                word *place = window + (l * 2 * width + slot) * size + i;
-                place[0] = place[width * size] = power[l];
-                power[l] = add(mul(power[l], n % p, p), power[l + 1], p);
-            }
-        if (spend(&work, depth * size * (reach + 20) + 200, poll) < 0)
-            goto done;
-    }
-    result = PyList_New(0);
-    for (Py_ssize_t l = 0; result && l < depth; l++)
-        if (append_new(result, write_words(y + l, terms, logs)) < 0)
-            Py_CLEAR(result);
-done:
-    PyMem_Free(table), PyMem_Free(column), PyMem_Free(window), PyMem_Free(y), PyMem_Free(taylor);
-    return result;
+    Recurrence r = {read_matrix(&work, columns, 1, terms), .logs = logs, .terms = terms};
+    Exponent *exponents = read_exponents(&work, roots, terms);
+    leave_python(&work);
+    int is_lucky = !work.failed && expand(&work, &r, exponents);
+    enter_python(&work);
+    PyObject *result = is_lucky ? new_list(&work) : Py_BuildValue("");
+    for (count l = 0; is_lucky && !work.failed && l < r.depth; l++)
+        append_words(&work, result, r.y + l * terms, terms, terms, 1);
+    free(r.table.words), free(r.y), free(exponents);
+    return finish(&work, result);
 }
 
-/* One row of an approximant basis. Coefficient k of its residual is residual[k - delay]. In polynomials,
- * coefficient d of entry j is at (d + shift_j - lowest shift) * size + j: a row is one array. */
-typedef struct {
-    word *residual, *polynomials;
-    Py_ssize_t delay, degree;
-} Row;
+static PyObject *derivatives(PyObject *self, PyObject *args)
+{
+    PyObject *input, *exponent_list, *delay_list, *poll;
+    Py_ssize_t terms;
+    unsigned long long step, unit, p;
+    Work work;
+    if (!PyArg_ParseTuple(args, "OO!KKO!nKO", &input, &PyList_Type, &exponent_list, &step, &unit, &PyList_Type,
+                          &delay_list, &terms, &p, &poll) ||
+        begin(&work, p, 1, poll, PyList_GET_SIZE(exponent_list) && within(terms, 0) && step < p && unit < p) < 0)
+        return NULL;
+    count u = PyList_GET_SIZE(exponent_list) - 1, size = PyList_GET_SIZE(delay_list);
+    count *delays = read_counts(&work, delay_list, 0);
+    word *exponent = zeros(&work, u + 1, 1), *f = zeros(&work, terms, 1), *next = zeros(&work, terms, 1), scale = 1;
+    read_words(&work, exponent_list, exponent, u + 1, 1), read_words(&work, input, f, terms, 1);
+    PyObject *result = new_list(&work);
+    for (count k = 0; !work.failed && k < size; k++, scale = mul(scale, unit, &work.m)) {
+        count delay = MIN(delays[k], terms);
+        leave_python(&work);
+        if (k) {
+            word *last = f;
+            differentiate(&work, next, f, terms, exponent[0], exponent, u);
+            f = next, next = last, exponent[0] = add(exponent[0], step, p);
+        }
+        memset(next, 0, delay * sizeof(word));
+        work.path->scale(next + delay, f, terms - delay, factor_of(scale, &work.m), &work.m);
+        spend(&work, terms * (u + 10));
+        enter_python(&work);
+        if (!work.failed)
+            append_words(&work, result, next, terms, terms, 1);
+    }
+    free(delays), free(exponent), free(f), free(next);
+    return finish(&work, result);
+}
 
 static PyObject *approximants(PyObject *self, PyObject *args)
 {
-    PyObject *inputs, *shift_list, *poll, *result = NULL;
-    Py_ssize_t step, bound, terms, work = 0;
+    PyObject *inputs, *shift_list, *poll;
+    Py_ssize_t step, bound, terms, threads = 1;
     unsigned long long p;
     int track;
-    if (!PyArg_ParseTuple(args, "O!O!nnnKpO", &PyList_Type, &inputs, &PyList_Type, &shift_list, &step, &bound,
-                          &terms, &p, &track, &poll))
+    Work work;
+    if (!PyArg_ParseTuple(args, "O!O!nnnKpO|n", &PyList_Type, &inputs, &PyList_Type, &shift_list, &step, &bound,
+                          &terms, &p, &track, &poll, &threads))
         return NULL;
-    Py_ssize_t size = PyList_GET_SIZE(inputs), lowest = bound, alive = 0;
-    if (size != PyList_GET_SIZE(shift_list) || step < 1 || terms < 0)
-        return PyErr_Format(PyExc_ValueError, "malformed problem");
-    Py_ssize_t *shifts = PyMem_Calloc(size + 1, sizeof(Py_ssize_t));
-    Row *rows = PyMem_Calloc(size + 1, sizeof(Row));
-    word *residuals = PyMem_Calloc(terms + 1, (size + 1) * sizeof(word)), *basis = NULL;
-    if (!shifts || !rows || !residuals) {
-        PyErr_NoMemory();
-        goto done;
-    }
-    for (Py_ssize_t j = 0; j < size; j++) {
-        if ((shifts[j] = PyLong_AsSsize_t(PyList_GET_ITEM(shift_list, j))) == -1 && PyErr_Occurred())
-            goto done;
-        lowest = shifts[j] < lowest ? shifts[j] : lowest;
-    }
-    if (track && !(basis = PyMem_Calloc(bound - lowest + 1, (size * size + 1) * sizeof(word)))) {
-        PyErr_NoMemory();
-        goto done;
-    }
-    for (Py_ssize_t j = 0; j < size; j++) {
-        if (shifts[j] > bound)
-            continue;
-        Row *row = rows + alive++;
-        *row = (Row){residuals + j * terms, track ? basis + j * size * (bound - lowest + 1) : NULL, 0, shifts[j]};
-        if (read_words(PyList_GET_ITEM(inputs, j), row->residual, terms) < 0)
-            goto done;
-        if (track)
-            row->polynomials[(shifts[j] - lowest) * size + j] = 1;
-    }
-    for (Py_ssize_t k = 0; k < terms && alive; k++) {
-        Row *pivot = NULL;
-        for (Row *row = rows; row < rows + alive; row++)
-            if (k >= row->delay && row->residual[k - row->delay] && (!pivot || row->degree < pivot->degree))
-                pivot = row;
-        if (!pivot)
-            continue;
-        const word *source = pivot->residual + (k - pivot->delay);
-        word scale = neg(inverse(*source, p), p);
-        Py_ssize_t used = (pivot->degree - lowest + 1) * size;
-        for (Row *row = rows; row < rows + alive; row++) {
-            if (row == pivot || k < row->delay || !row->residual[k - row->delay])
-                continue;
-            word *target = row->residual + (k - row->delay), c = mul(*target, scale, p);
-            axpy(target, source, terms - k, c, p);
-            if (track)
-                axpy(row->polynomials, pivot->polynomials, used, c, p);
+    count size = PyList_GET_SIZE(inputs);
+    int is_sound = within(step, 1) && within(terms, 0) && within(bound, -LARGEST_COUNT);
+    if (begin(&work, p, threads, poll, is_sound && size == PyList_GET_SIZE(shift_list)) < 0)
+        return NULL;
+    count *shifts = read_counts(&work, shift_list, -LARGEST_COUNT);
+    word *words = zeros(&work, size, terms);
+    Problem problem = {words, 0, terms, terms, step, bound, allocate(&work, size, 1, sizeof(count))};
+    for (count j = 0; !work.failed && j < size; j++)
+        if (shifts[j] <= bound) {
+            read_words(&work, PyList_GET_ITEM(inputs, j), words + problem.size * terms, terms, 1);
+            problem.degrees[problem.size++] = shifts[j];
         }
-        if (pivot->degree == bound) {
-            memmove(pivot, pivot + 1, (rows + --alive - pivot) * sizeof(Row));
-        } else {
-            pivot->degree++;
-            pivot->delay += step;
-            if (track) {
-                memmove(pivot->polynomials + size, pivot->polynomials, used * sizeof(word));
-                memset(pivot->polynomials, 0, size * sizeof(word));
-            }
-        }
-        if (spend(&work, alive * (terms - k + (track ? used : 0)), poll) < 0)
-            goto done;
+    Matrix basis = {NULL};
+    leave_python(&work);
+    if (!work.failed && problem.size)
+        solve(&work, &basis, problem, track);
+    enter_python(&work);
+    PyObject *result = new_list(&work);
+    for (count i = 0; !work.failed && i < basis.rows; i++) {
+        PyObject *entries = new_list(&work);
+        count at = i * basis.columns, degree = problem.degrees[i];
+        for (count j = 0; !work.failed && track && j < size; at += shifts[j++] <= bound)
+            append_words(&work, entries, basis.words + at, MAX(0, degree - shifts[j] + 1), basis.length,
+                         basis.rows * basis.columns);
+        if (!work.failed)
+            append_new(&work, result, Py_BuildValue("nO", (Py_ssize_t)degree, entries));
+        Py_XDECREF(entries);
     }
-    result = PyList_New(0);
-    for (Row *row = rows; result && row < rows + alive; row++) {
-        PyObject *entries = PyList_New(0);
-        for (Py_ssize_t j = 0; entries && track && j < size; j++) {
-            Py_ssize_t length = row->degree < shifts[j] ? 0 : row->degree - shifts[j] + 1;
-            const word *start = row->polynomials + (length ? (shifts[j] - lowest) * size + j : 0);
-            if (append_new(entries, write_words(start, length, size)) < 0)
-                Py_CLEAR(entries);
+    free(shifts), free(words), free(problem.degrees), free(basis.words);
+    return finish(&work, result);
+}
+
+static PyObject *product(PyObject *self, PyObject *args)
+{
+    PyObject *left, *right, *poll;
+    Py_ssize_t inner, threads = 1;
+    unsigned long long p;
+    Work work;
+    if (!PyArg_ParseTuple(args, "O!O!nKO|n", &PyList_Type, &left, &PyList_Type, &right, &inner, &p, &poll, &threads))
+        return NULL;
+    count m = PyList_GET_SIZE(left), n = PyList_GET_SIZE(right);
+    if (begin(&work, p, threads, poll, m && n && inner > 0 && m % inner == 0 && n % inner == 0) < 0)
+        return NULL;
+    Matrix a = read_matrix(&work, left, m / inner, LARGEST_COUNT), b = read_matrix(&work, right, inner, LARGEST_COUNT);
+    Matrix c = {NULL};
+    if (!work.failed && a.length + b.length - 1 > most_points(&work))
+        PyErr_SetString(PyExc_ValueError, "the prime has too few roots of unity"), work.failed = RAISED;
+    leave_python(&work);
+    if (!work.failed)
+        multiply(&work, &c, a, b, a.length + b.length - 1, 0);
+    enter_python(&work);
+    PyObject *result = new_list(&work);
+    for (count i = 0; !work.failed && i < c.rows * c.columns; i++)
+        append_words(&work, result, c.words + i, c.length, c.length, c.rows * c.columns);
+    free(a.words), free(b.words), free(c.words);
+    return finish(&work, result);
+}
+
+static PyObject *paths(PyObject *self, PyObject *args)
+{
+    const Path *all[3];
+    Work work = {.failed = RUNNING};
+    PyObject *names = new_list(&work);
+    for (int i = 0, n = available_paths(all); !work.failed && i < n; i++)
+        append_new(&work, names, PyUnicode_FromString(all[i]->name));
+    return finish(&work, names);
+}
+
+static PyObject *choose_path(PyObject *self, PyObject *args)
+{
+    const Path *all[3];
+    const char *name;
+    if (!PyArg_ParseTuple(args, "s", &name))
+        return NULL;
+    for (int i = available_paths(all) - 1; i >= 0; i--)
+        if (!strcmp(name, all[i]->name)) {
+            chosen_path = all[i];
+            Py_RETURN_NONE;
         }
-        if (!entries || append_new(result, Py_BuildValue("nN", row->degree, entries)) < 0)
-            Py_CLEAR(result);
-    }
-done:
-    PyMem_Free(shifts), PyMem_Free(rows), PyMem_Free(residuals), PyMem_Free(basis);
-    return result;
+    return PyErr_Format(PyExc_ValueError, "this processor has no path %s", name);
 }
 
 static PyMethodDef methods[] = {
     {"series", series, METH_VARARGS, "See _kernel_twin.series."},
+    {"derivatives", derivatives, METH_VARARGS, "See _kernel_twin.derivatives."},
     {"approximants", approximants, METH_VARARGS, "See _kernel_twin.approximants."},
+    {"product", product, METH_VARARGS, "See _kernel_twin.product."},
+    {"paths", paths, METH_NOARGS, "Return the names of the instruction sets that can be used, slowest first."},
+    {"choose_path", choose_path, METH_VARARGS, "Use this one of paths() from now on. The default is the last."},
     {NULL, NULL, 0, NULL},
 };
 
 static struct PyModuleDef module = {PyModuleDef_HEAD_INIT, "_kernel", NULL, -1, methods};
 
-PyMODINIT_FUNC PyInit__kernel(void) { return PyModule_Create(&module); }
+PyMODINIT_FUNC PyInit__kernel(void)
+{
+    const Path *all[3];
+    chosen_path = all[available_paths(all) - 1];
+    return PyModule_Create(&module);
+}

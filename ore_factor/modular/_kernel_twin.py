@@ -6,26 +6,32 @@ from collections.abc import Callable, Sequence
 from dataclasses import dataclass
 from operator import mul
 
-from flint import nmod, nmod_poly
+from flint import nmod_poly
+
+from ore_factor.modular.buffers import Residues, packed, unpacked
+
+
+def _first_terms(f: nmod_poly, terms: int) -> bytes:
+    return packed(f[n] for n in range(terms))
 
 
 def series(
-    columns: Sequence[Sequence[int | nmod]],
+    columns: Sequence[Residues],
     roots: dict[int, tuple[int, int]],
     logs: int,
     terms: int,
     p: int,
     poll: Callable[[], None],
-) -> list[list[int]] | None:
+) -> list[bytes] | None:
     r"""
     Return ``terms`` terms of a solution `\sum y_{l,n} t^n \log(t)^l / l!` of `\sum T_i(t) \theta^i` modulo ``p``.
 
     ``columns`` lists the coefficients of the `T_i`. ``roots`` maps each root `n` of the indicial polynomial
     to its multiplicity `m` and to the value of `y_{l,n}` for ``l = min(m, logs) - 1``; for smaller `l` it is 0.
-    The result has one list for each power of the logarithm that occurs. It is ``None`` if the roots below
+    The result has one buffer for each power of the logarithm that occurs. It is ``None`` if the roots below
     ``terms`` are not as stated, or if ``logs`` powers are not enough.
     """
-    table = [[int(c) for c in column] for column in columns]
+    table = [unpacked(column) for column in columns]
     size = len(table)
     history: list[list[list[int]]] = []  # history[l][i][n] is the coefficient (l, n) of theta^i y
     for n in range(terms):
@@ -52,7 +58,49 @@ def series(
             for l, past in enumerate(history):
                 past[i].append(now[l])
                 now[l] = (n * now[l] + now[l + 1]) % p
-    return [past[0] for past in history]
+    return [packed(past[0]) for past in history]
+
+
+def derivatives(
+    residues: Residues,
+    exponent: list[int],
+    step: int,
+    unit: int,
+    delays: list[int],
+    terms: int,
+    p: int,
+    poll: Callable[[], None],
+) -> list[bytes]:
+    r"""
+    Return ``terms`` terms of `unit^k t^{delays_k} f_k` for each delay, where `f_0` is the given series.
+
+    With `e_0, ..., e_u` in ``exponent``, `f_{k+1} = t^u (\theta + k \cdot step + e_0 + \dots + e_u/t^u) f_k`.
+    """
+    f, result = nmod_poly(unpacked(residues), p), []
+    for k, delay in enumerate(delays):
+        poll()
+        result.append(_first_terms(f.left_shift(delay) * pow(unit, k, p), terms))
+        multiplier = nmod_poly([*exponent[:0:-1], exponent[0] + k * step], p)
+        f = (f.derivative().left_shift(len(exponent)) + f * multiplier).truncate(terms)
+    return result
+
+
+def product(
+    left: Sequence[Residues], right: Sequence[Residues], inner: int, p: int, poll: Callable[[], None], threads: int = 1
+) -> list[bytes]:
+    """
+    Multiply two matrices of polynomials, given by their entries row after row; ``right`` has ``inner`` rows.
+
+    The entries of the result have one length, and the power of 2 that is next to it must divide ``p - 1``.
+    """
+    a, b = ([nmod_poly(unpacked(f), p) for f in entries] for entries in (left, right))
+    length = sum(max(1, *(len(unpacked(f)) for f in entries)) for entries in (left, right)) - 1
+    columns, result = len(b) // inner, []
+    for i in range(0, len(a), inner):
+        poll()
+        sums = (sum(map(mul, a[i : i + inner], b[j::columns]), nmod_poly([], p)) for j in range(columns))
+        result += [_first_terms(f, length) for f in sums]
+    return result
 
 
 @dataclass
@@ -63,7 +111,7 @@ class _Row:
 
 
 def approximants(
-    inputs: Sequence[Sequence[int | nmod]],
+    inputs: Sequence[Residues],
     shifts: list[int],
     step: int,
     bound: int,
@@ -71,17 +119,19 @@ def approximants(
     p: int,
     track: bool,
     poll: Callable[[], None],
-) -> list[tuple[int, list[list[int]]]]:
+    threads: int = 1,
+) -> list[tuple[int, list[bytes]]]:
     r"""
     Solve `\sum P_j(t^{step}) f_j = O(t^{terms})` with `\deg P_j + shifts_j \le bound`, modulo ``p``.
 
     Return the rows of a minimal approximant basis that meet the bound, each with its shifted degree, and with
     the coefficients of the `P_j` if ``track``. They generate all solutions, so an empty list proves that
-    there is none but zero. This is the iteration of Beckermann and Labahn.
+    there is none but zero. This is the iteration of Beckermann and Labahn. The compiled kernel
+    reaches the same rows by halving the terms, and may use several ``threads``.
     """
     size, one = len(inputs), nmod_poly([int(track)], p)
     rows = [
-        _Row(shift, nmod_poly([int(c) for c in f[:terms]], p), one.left_shift(j))
+        _Row(shift, nmod_poly(unpacked(f)[:terms], p), one.left_shift(j))
         for j, (f, shift) in enumerate(zip(inputs, shifts))
         if shift <= bound
     ]
@@ -104,7 +154,7 @@ def approximants(
         (
             row.degree,
             [
-                [int(row.polynomials[d * size + j]) for d in range(row.degree - shift + 1)]
+                packed(row.polynomials[d * size + j] for d in range(row.degree - shift + 1))
                 for j, shift in enumerate(shifts if track else [])
             ],
         )

@@ -21,6 +21,7 @@ from flint import nmod, nmod_mat, nmod_poly
 
 from ore_factor.errors import UnluckyPrime
 from ore_factor.generic.charts import Chart
+from ore_factor.modular.buffers import unpacked
 from ore_factor.runtime.deadlines import checkpoint
 from ore_factor.runtime.kernels import kernel
 
@@ -62,17 +63,20 @@ class Expansion:
             raise UnluckyPrime
         return Expansion(reduced, chart, -order, dict.fromkeys(range(order), 1))
 
-    def _solve(self, values: InitialValues, logs: int, terms: int) -> list[list[int]]:
+    def _solve(self, values: InitialValues, logs: int, terms: int) -> list[bytes]:
         roots = {n: (m, int(v)) for (n, m), v in zip(self.offsets.items(), values)}
         result = kernel("modular._kernel").series(self._columns, roots, logs, terms, self.prime, checkpoint)
         if result is None:
             raise UnluckyPrime
         return result
 
+    def buffer(self, initial: InitialValues, terms: int) -> bytes:
+        """Return the first terms of a solution without logarithms, for the kernel."""
+        return b"".join(self._solve(initial, 1, terms))
+
     def series(self, initial: InitialValues, terms: int) -> nmod_poly:
         """Return the first terms of a solution without logarithms."""
-        found = self._solve(initial, 1, terms)
-        return nmod_poly(found[0] if found else [], self.prime)
+        return nmod_poly(unpacked(self.buffer(initial, terms)), self.prime)
 
     def leading_logarithms(self) -> Logarithms:
         r"""
@@ -84,7 +88,7 @@ class Expansion:
         logs = sum(self.offsets.values())
         solutions = [self._solve([n == k for k in offsets], logs, offsets[-1] + 1) for n in offsets]
         depth = max(map(len, solutions))
-        rows = [[y[-1][n] for n in offsets] for y in solutions if len(y) == depth]
+        rows = [[top[n] for n in offsets] for top in (unpacked(y[-1]) for y in solutions if len(y) == depth)]
         echelon, rank = nmod_mat(rows, self.prime).rref()
         return Logarithms(depth - 1, [[int(c) for c in row] for row in echelon.tolist()[:rank]])
 

@@ -6,7 +6,8 @@ EXAMPLES:
 Among the solutions of `\partial^2`, the series `3 + x` has an equation of order 1::
 
     sage: from flint import nmod_poly
-    sage: from ore_factor.modular.expansions import Expansion
+    sage: from ore_factor.modular.buffers import unpacked
+from ore_factor.modular.expansions import Expansion
     sage: from ore_factor.modular.relations import Ansatz, Probes
     sage: reduced = [nmod_poly([c], 101r) for c in (0r, 0r, 1r)]
     sage: probes = Probes(Expansion.at_ordinary_point(reduced, 0r), [[3r, 1r]])
@@ -23,6 +24,7 @@ from operator import itemgetter
 from flint import nmod_poly
 
 from ore_factor.generic import arithmetic
+from ore_factor.modular.buffers import unpacked
 from ore_factor.modular.expansions import Expansion, InitialValues
 from ore_factor.runtime.deadlines import checkpoint
 from ore_factor.runtime.kernels import kernel
@@ -67,20 +69,23 @@ class Probes:
         lost = max(self.expansion.offsets) + ansatz.order * (abs(chart.step) + chart.ramification * abs(ansatz.weight))
         return len(self.initial) * ansatz.unknowns + lost + SPARE_TERMS * chart.ramification
 
-    def derivatives(self, initial: InitialValues, ansatz: Ansatz, terms: int) -> list[nmod_poly]:
-        """Return the series that the reduced coefficients of the ``ansatz`` multiply, one for each order."""
-        chart, f = self.expansion.chart, self.expansion.series(initial, terms)
+    def _derivatives(self, initial: InitialValues, ansatz: Ansatz, terms: int) -> list[bytes]:
+        chart, p, f = self.expansion.chart, self.expansion.prime, self.expansion.buffer(initial, terms)
         unit, step = chart.gamma, chart.step
         if chart.point is None:  # R_k(x) is x^(bound + k weight) times a polynomial in 1/x
             unit, step = unit / chart.scale**ansatz.weight, step - chart.ramification * ansatz.weight
-        result, lowest = [], min(0, ansatz.order * step)
-        for k in range(ansatz.order + 1):
-            result.append((f.left_shift(k * step - lowest) * unit**k).truncate(terms))
-            f = (f.derivative().left_shift(len(chart.exponent)) + f * chart.multiplier(k)).truncate(terms)
-        return result
+        delays = [k * step - min(0, ansatz.order * step) for k in range(ansatz.order + 1)]
+        exponent = [int(e) for e in chart.exponent]
+        return kernel("modular._kernel").derivatives(
+            f, exponent, chart.step % p, int(unit), delays, terms, p, checkpoint
+        )
 
-    def _approximants(self, ansatz: Ansatz, terms: int, track: bool) -> list[tuple[int, list[list[int]]]]:
-        inputs = [g.coeffs() for initial in self.initial for g in self.derivatives(initial, ansatz, terms)]
+    def derivatives(self, initial: InitialValues, ansatz: Ansatz, terms: int) -> list[nmod_poly]:
+        """Return the series that the reduced coefficients of the ``ansatz`` multiply, one for each order."""
+        return [nmod_poly(unpacked(f), self.expansion.prime) for f in self._derivatives(initial, ansatz, terms)]
+
+    def _approximants(self, ansatz: Ansatz, terms: int, track: bool) -> list[tuple[int, list[bytes]]]:
+        inputs = [f for initial in self.initial for f in self._derivatives(initial, ansatz, terms)]
         shifts = [-k * ansatz.weight for k in range(ansatz.order + 1)] * len(self.initial)
         step, p = self.expansion.chart.ramification, self.expansion.prime
         return kernel("modular._kernel").approximants(inputs, shifts, step, ansatz.bound, terms, p, track, checkpoint)
@@ -93,7 +98,8 @@ class Probes:
         """Return generators, least degree first, of the relations that hold to ``terms`` terms."""
         chart, size, found = self.expansion.chart, ansatz.order + 1, []
         variable = (chart.t if chart.point is None else chart.t - chart.point) * (1 / chart.scale)
-        for _, entries in sorted(self._approximants(ansatz, terms, True), key=itemgetter(0)):
+        for _, buffers in sorted(self._approximants(ansatz, terms, True), key=itemgetter(0)):
+            entries = [unpacked(buffer) for buffer in buffers]
             flat = [nmod_poly(entry, self.expansion.prime).compose(variable) for entry in entries]
             if chart.point is None:
                 flat = [f.reverse(len(entry) - 1) if entry else f for f, entry in zip(flat, entries)]

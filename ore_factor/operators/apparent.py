@@ -14,7 +14,7 @@ def approx_has_trivial_monodromy(operator: Operator, place: Place, attempt: int 
     r"""
     Whether the exponents are distinct integers and no logarithm shows modulo a prime, which ``attempt`` selects.
 
-    A wrong ``True`` needs that prime of 62 bits to divide the coefficient of a logarithm.
+    A wrong ``True`` needs that prime of 50 bits to divide the coefficient of a logarithm.
 
     EXAMPLES::
 

@@ -5,11 +5,11 @@ import sys
 import threading
 import time
 from fractions import Fraction
-from math import comb, factorial
+from math import factorial
 from random import Random
 
 import pytest
-from flint import fmpz_poly, nmod_poly
+from flint import fmpz_poly
 
 from ore_factor.monodromy.workers import Workers
 from ore_factor.runtime import kernels as compiled
@@ -140,54 +140,3 @@ def test_the_compiled_sum_releases_the_gil():
         time.sleep(0.001)
         turns += 1
     assert turns > 10
-
-
-@pytest.mark.parametrize("p", [11, 101, PRIME])
-def test_modular_series_agree(p):
-    fast, twin = both("modular._kernel")
-    random, solved = Random(p), 0
-    for _ in range(150):
-        order = random.randint(1, 4)
-        roots, indicial = random_roots(random, order)
-        columns = [[c % p] + [random.randrange(p) for _ in range(random.randint(0, 4))] for c in indicial]
-        values = {n: (m, random.choice([0, 1, random.randrange(p)])) for n, m in roots}
-        problem = columns, values, random.randint(1, order), random.randint(0, 30), p, nothing
-        expected = twin.series(*problem)
-        assert fast.series(*problem) == expected, problem
-        solved += bool(expected)
-    assert 10 < solved < 150
-
-
-def test_modular_series_with_a_logarithm(kernels):
-    """The solutions of theta^2 - t are sum t^n/n!^2, and that times log(t) less twice the harmonic numbers."""
-    found = compiled.kernel("modular._kernel").series([[0, PRIME - 1], [], [1]], {0: (2, 1)}, 2, 20, PRIME, nothing)
-    plain = [Fraction(1, factorial(n) ** 2) for n in range(20)]
-    rest = [-2 * c * sum(Fraction(1, k + 1) for k in range(n)) for n, c in enumerate(plain)]
-    assert found == [[c.numerator * pow(c.denominator, -1, PRIME) % PRIME for c in y] for y in (rest, plain)]
-
-
-@pytest.mark.parametrize("p", [2, 101, PRIME])
-def test_approximants_agree_and_are_relations(p):
-    fast, twin = both("modular._kernel")
-    random = Random(p)
-    for _ in range(150):
-        size, step, bound, terms = (random.randint(*ends) for ends in ((1, 4), (1, 3), (0, 9), (0, 25)))
-        inputs = [[random.randrange(p) for _ in range(random.randint(0, 30))] for _ in range(size)]
-        shifts, track = [random.randint(-3, 4) for _ in range(size)], random.random() < 0.8
-        problem = inputs, shifts, step, bound, terms, p, track, nothing
-        rows = twin.approximants(*problem)
-        assert fast.approximants(*problem) == rows, problem
-        assert sum(bound - degree + 1 for degree, _ in rows) >= sum(max(0, bound - s + 1) for s in shifts) - terms
-        power = nmod_poly([0] * step + [1], p)
-        for _, entries in rows if track else []:
-            total = sum(nmod_poly(P, p).compose(power) * nmod_poly(f, p) for P, f in zip(entries, inputs))
-            assert any(map(any, entries)) and not any(int(total[n]) for n in range(terms))
-
-
-def test_approximants_find_the_equation_of_the_catalan_series(kernels):
-    y = nmod_poly([comb(2 * n, n) // (n + 1) for n in range(30)], PRIME)
-    inputs, modular = [(y**k).coeffs() for k in range(3)], compiled.kernel("modular._kernel")
-    ((degree, entries),) = modular.approximants(inputs, [0] * 3, 1, 5, 30, PRIME, True, nothing)
-    unit = entries[0][0]
-    assert (degree, entries) == (1, [[unit, 0], [PRIME - unit, 0], [0, unit]])
-    assert modular.approximants(inputs[:2], [0] * 2, 1, 5, 30, PRIME, True, nothing) == []

@@ -64,27 +64,28 @@ class Constants:
         self.external = cast(CallerField, constant_field(ring))
         #: Whether the caller's field is infinite over the rationals, so that ours only holds the values.
         self.is_closed = self.external is QQbar or self.external is AA
-        self._values = distinct = list(dict.fromkeys(map(QQbar, values))) if self.is_closed else []
+        # Sage's choice of a generator depends on what it has computed before, so a pickle must hold that choice.
+        self._images: dict[Element, Element] = {}
         if self.is_closed:
+            distinct = list(dict.fromkeys(map(QQbar, values)))
             small, images, back = number_field_elements_from_algebraics(distinct, minimal=True)
             self.field, inward, generator = _own_field(small)
-            table = dict(zip(distinct, images))
-            self._inward: Callable[[Element], Element] = lambda c: inward(table[QQbar(c)])
+            self._images = dict(zip(distinct, map(inward, images)))
             self.generator = self.external(back(generator))
         else:
             self.field, self._inward, self.generator = _own_field(self.external)
 
     def __reduce__(self) -> tuple[object, ...]:
-        return Constants, (self.external, self._values)
+        return (Constants, (self.external,), vars(self)) if self.is_closed else (Constants, (self.external,))
 
     def __call__(self, c: Element) -> Element:
         """Convert a constant of the caller's."""
-        return self._inward(c)
+        return self._images[QQbar(c)] if self.is_closed else self._inward(c)
 
     def polynomial(self, f: Polynomial) -> Polynomial:
         """Convert a polynomial of the caller's."""
         ring = self.field.polynomials
-        return f if f.parent() is ring else ring([self._inward(c) for c in f.list()])
+        return f if f.parent() is ring else ring([self(c) for c in f.list()])
 
     def complex_generator(self) -> Element | None:
         """Return ``generator`` in ``QQbar``, or ``None`` if the caller's field has no complex embedding."""

@@ -5,6 +5,7 @@ from __future__ import annotations
 import copy
 from collections.abc import Sequence
 from functools import cached_property
+from typing import Any
 
 from sage.matrix.constructor import matrix
 from sage.rings.polynomial.polynomial_ring_constructor import PolynomialRing
@@ -45,7 +46,16 @@ class LieAlgebra(SageObject):
         self._system, self._found = system, found
 
     def __reduce__(self) -> tuple[object, ...]:
-        return PublicName("LieAlgebra"), (self._system, self._found)
+        """Over ``QQbar``, what was found has a meaning only with the generator that the system's host chose."""
+        host = self._system._host
+        state = {"host": host} if host.constants.is_closed else None
+        return PublicName("LieAlgebra"), (self._system, self._found), state
+
+    def __setstate__(self, state: dict[str, Any]) -> None:
+        if "host" in state:
+            self._system._host = state["host"]
+        else:  # the attributes, as the first release stored them
+            self.__dict__.update(state)
 
     def _repr_(self) -> str:
         status = "proved" if self.is_proved() else "proved to be no larger; that it is no smaller rests on p-curvature"

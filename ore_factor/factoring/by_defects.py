@@ -14,10 +14,11 @@ from __future__ import annotations
 from ore_factor.factoring.outcomes import Outcome, Proof
 from ore_factor.operators.defects import defects_prove_irreducibility
 from ore_factor.operators.normal_form import Operator
+from ore_factor.runtime import costs
 from ore_factor.runtime.tasks import Task
 
 
 def by_defects(operator: Operator) -> Task[Outcome]:
     """Return a proof, or ``None``."""
-    yield 200 + 30.0 * operator.order**2 * (operator.degree + 1)
+    yield costs.defects(operator)
     return Proof("defects") if defects_prove_irreducibility(operator) else None

@@ -134,6 +134,19 @@ def degree_bounds(order: int, places: int, points: int) -> Terms:
 
 
 @model
+def defects(operator: Shape) -> Terms:
+    """Try the proof by defects."""
+    r = operator.order
+    return 1, r * r, r * r * operator.degree
+
+
+@model
+def recurrence(products: int, bits: int, field_degree: int) -> Terms:
+    """Run a block of an exact recurrence whose terms have this many bits."""
+    return products * field_degree**2, products * field_degree**2 * bits
+
+
+@model
 def adjoint(operator: Shape) -> Terms:
     """Form the adjoint."""
     r, d = operator.order, operator.degree

@@ -6,6 +6,8 @@ COEFFICIENTS: dict[str, tuple[float, ...]] = {
     "regular_exponents": (50, 20, 1, 50),
     "other_exponents": (300, 20, 0.1, 1000, 2),
     "degree_bounds": (50, 15, 1, 3),
+    "defects": (200, 30, 3),
+    "recurrence": (3, 0.0006),
     "adjoint": (50, 3, 0.02, 1),
     "division": (50, 5, 0.01, 1),
     "cofactor": (100, 10, 0.01, 0.002, 1),

@@ -23,6 +23,7 @@ from ore_factor.constants.linear_algebra import relations_between
 from ore_factor.generic.polynomials import total
 from ore_factor.generic.protocols import Element, Polynomial
 from ore_factor.operators.normal_form import Operator
+from ore_factor.runtime import costs
 from ore_factor.runtime.tasks import Task
 
 #: The number of terms that share a denominator.
@@ -57,7 +58,7 @@ def _descend(field: Field, bands: dict[int, Polynomial], degree: int) -> Task[tu
     blocks, failures = [(degree, ring.one())], dict[int, Element]()
     window, denominator = [field.one], field.one  # the last terms, the latest first, times the denominator
     for start in range(degree - 1, -width - 1, -_BLOCK):
-        yield _BLOCK * (len(bands) + 2) * field.degree**2 * (3 + field.height(denominator) / 5000)
+        yield costs.recurrence(_BLOCK * (len(bands) + 2), field.height(denominator), field.degree)
         indices = range(start, max(start - _BLOCK, -width - 1), -1)
         leads = [bands[0](n) if n >= 0 else field.zero for n in indices]
         common, cleared = field.clear_denominators([ring.one(), ring(window) / denominator])

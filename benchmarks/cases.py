@@ -45,7 +45,7 @@ class Case:
         if hasattr(sys, "set_int_max_str_digits"):
             sys.set_int_max_str_digits(0)
         coefficients = _read(line["operator"])
-        return Case(line["name"], coefficients, line["fuchsian"], line.get("orders"), line.get("ore_algebra_seconds"))
+        return Case(line["name"], coefficients, line.get("fuchsian", True), line.get("orders"), line.get("ore_algebra_seconds"))
 
     def operator(self, library: ModuleType) -> DifferentialOperator:
         """Return the operator in a ring of ore_factor or ore_algebra."""

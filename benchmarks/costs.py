@@ -7,9 +7,12 @@ How far the estimates of :mod:`ore_factor.runtime.costs` lie from processor time
 from __future__ import annotations
 
 import argparse
+import faulthandler
 import json
 import math
 import multiprocessing
+import os
+import signal
 import time
 from collections import defaultdict
 from collections.abc import Iterator, Sequence
@@ -77,6 +80,7 @@ def _timed(task: Task[Any], pipe: Connection, end: float) -> Task[Any]:
 
 def _child(group: Sequence[cases.Case], seconds: float, alone: bool, pipe: Connection) -> None:
     """Run the ladder on each case. With ``alone``, also run each step that seldom gets a turn."""
+    faulthandler.register(signal.SIGUSR1)
     add, options = Schedule.add, Options.of(threads=1, engine="builtin", extend=False)
     for case in group:
         end = time.thread_time() + seconds
@@ -102,7 +106,10 @@ def _measure(group: Sequence[cases.Case], seconds: float, alone: bool) -> Iterat
     with suppress(EOFError):
         while receiver.poll(4 * _LONGEST):
             yield receiver.recv()
-        print(f"a step of {group[0].name}, or of a case after it, did not yield", flush=True)
+        print(f"a step of {group[0].name}, or of a case after it, did not yield:", flush=True)
+        assert child.pid
+        os.kill(child.pid, signal.SIGUSR1)
+        child.join(0.1)
     child.kill()
     child.join()
 

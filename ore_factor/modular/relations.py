@@ -6,8 +6,7 @@ EXAMPLES:
 Among the solutions of `\partial^2`, the series `3 + x` has an equation of order 1::
 
     sage: from flint import nmod_poly
-    sage: from ore_factor.modular.buffers import unpacked
-from ore_factor.modular.expansions import Expansion
+    sage: from ore_factor.modular.expansions import Expansion
     sage: from ore_factor.modular.relations import Ansatz, Probes
     sage: reduced = [nmod_poly([c], 101r) for c in (0r, 0r, 1r)]
     sage: probes = Probes(Expansion.at_ordinary_point(reduced, 0r), [[3r, 1r]])

@@ -109,6 +109,20 @@ def _subset_sums(terms: list[int], modulus: int) -> list[_Sums]:
     return by_size
 
 
+def _least_sums(place: Place, terms: list[Fraction], unit: int, modulus: int) -> list[_Sums]:
+    """Return, for each order, the least sums in multiples of ``1/unit``. A low order needs fewer derivatives."""
+    scaled = [e.numerator * unit // e.denominator for e in terms]
+    table = _subset_sums(scaled, modulus)
+    free = place.order - place.multiplicity if place.polynomial is not None and place.is_regular else 0
+    others = scaled[free:]
+    for s in range(1, free):
+        spared = (free - s) * unit
+        raised = [e + spared if e % unit else max(e, min(0, e + spared)) for e in others]
+        if raised != others:
+            table[s] = _subset_sums([0] * s + raised, modulus)[s]
+    return table
+
+
 def degree_bounds(operator: Operator, adjoint: bool = False) -> DegreeBounds:
     """Return bounds for the proper right factors over the algebraic closure; with ``adjoint``, of the adjoint."""
     places = operator.all_places
@@ -116,7 +130,7 @@ def degree_bounds(operator: Operator, adjoint: bool = False) -> DegreeBounds:
     ramification = lcm(*(place.ramification for place in places))
     unit = lcm(ramification, *(e.denominator for terms, _ in data for e in terms))
     modulus = unit // ramification
-    tables = [_subset_sums([e.numerator * unit // e.denominator for e in terms], modulus) for terms, _ in data]
+    tables = [_least_sums(place, terms, unit, modulus) for place, (terms, _) in zip(places, data)]
     leading = {}
     for s in range(1, operator.order):
         sums: _Sums = {0: 0}

@@ -111,3 +111,22 @@ def test_too_many_points_to_follow_the_congruences():
     random = Random(0)
     left, right = (random_fuchsian(random, 2, range(7)) for _ in range(2))
     check(left * right, right)
+
+
+@pytest.mark.parametrize("seed", range(24))
+def test_low_orders_at_points_where_most_solutions_are_holomorphic(seed):
+    random = Random(seed)
+    power = random.choice([-7, -3, -1, 2, 6, *rationals("-9/2 -1/3 5/2")])
+    right = Dx - power * 2 * x / (x**2 - 2) - random.randint(-2, 2) / x
+    for _ in range(seed % 3):
+        right = right.lclm(first_order(x**2 + random.randint(1, 9) * x + random.randint(1, 9)))
+    other = random_fuchsian(random, 3, range(2), seed % 2 == 0)
+    check(right.lclm(other), right)
+    check(right.lclm(other), other)
+    check(right.lclm(Dx**4), right)
+
+
+@pytest.mark.parametrize("power", [-7, -2, -1, *rationals("-9/2 1/3")])
+def test_a_low_order_reaches_the_bound(power):
+    right = (x**2 - 2) * Dx - 2 * power * x
+    assert check(Dx**4 * right, right) == 0

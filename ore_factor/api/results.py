@@ -31,6 +31,8 @@ from ore_factor.runtime.deadlines import within
 
 def _multiplies_to(factors: Sequence[Host], operator: Host) -> bool:
     """Multiply in the factors' own field of coefficients, by Leibniz's rule and nothing else."""
+    if not operator.constants.is_closed and all(f.ring is operator.ring for f in factors):  # all are read alike
+        return multiplies_to([f.value for f in factors], operator.value)
     functions = factors[0].ring.base_ring().fraction_field()
     if not all(functions.has_coerce_map_from(f.ring.base_ring()) for f in (operator, *factors)):
         return False

@@ -26,8 +26,8 @@ from sage.rings.qqbar import QQbar
 from sage.rings.rational_field import QQ
 
 from ore_factor.constants.interface import Field, FieldMap
-from ore_factor.constants.number_fields import NumberField, integer_polynomial
-from ore_factor.constants.primes import rational_coordinates
+from ore_factor.constants.number_fields import NumberField
+from ore_factor.constants.primes import integer_polynomial, rational_coordinates
 from ore_factor.errors import PrecisionError
 from ore_factor.generic.protocols import Element, Matrix, Polynomial, Rational
 from ore_factor.runtime.deadlines import checkpoint

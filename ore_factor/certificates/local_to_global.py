@@ -27,6 +27,7 @@ from ore_factor.certificates.reader import LARGEST_COUNT, Entry
 from ore_factor.constants.interface import Reduction
 from ore_factor.constants.primes import LARGEST_PRIME
 from ore_factor.errors import UnluckyPrime, VerificationError
+from ore_factor.modular.expansions import Expansion
 from ore_factor.modular.lifting import lucky
 from ore_factor.modular.relations import Ansatz, Probes
 from ore_factor.operators.degree_bounds import degree_bounds
@@ -37,7 +38,7 @@ from ore_factor.operators.places import Place
 from ore_factor.runtime.deadlines import checkpoint
 
 #: Up to this many unknowns and entries a rank comes from a dense matrix, beyond them from an approximant basis.
-_DENSE_UNKNOWNS, _DENSE_ENTRIES = 500, 10**7
+_DENSE_UNKNOWNS, _DENSE_ENTRIES = 60, 10**4
 #: Where a certificate names no prime, this many are tried, each with twice the terms of the one before.
 _ATTEMPTS = 5
 
@@ -96,18 +97,23 @@ def _check_rank(operator: Operator, probes: Probes, claim: _Rank) -> None:
 
 
 def _check_class(
-    operator: Operator, exponents: ExponentClass, reduction: Reduction, logarithm: int, claims: list[_Rank]
+    operator: Operator,
+    exponents: ExponentClass,
+    reduction: Reduction,
+    direct: Expansion,
+    logarithm: int,
+    claims: list[_Rank],
 ) -> None:
     """One side must test all its probes. The other must test one, unless every eigenvector is a probe."""
     if exponents.gap > LARGEST_COUNT:
         raise VerificationError(f"the exponents of the class differ by more than {LARGEST_COUNT}")
-    power, probes = expand_class(operator, exponents, reduction).leading_logarithms()
+    power, probes = logarithms = direct.leading_logarithms()
     if power != logarithm:
         raise VerificationError(f"the greatest power of the logarithm is {power}, not {logarithm}")
     covered = {}
     for claim in claims:
-        expansion = expand_class(operator, exponents, reduction, claim.adjoint)
-        own = expansion.leading_logarithms()
+        expansion = expand_class(operator, exponents, reduction, True) if claim.adjoint else direct
+        own = expansion.leading_logarithms() if claim.adjoint else logarithms
         if own.power != power:
             raise claim.entry.refusal(f"is on a side whose power of the logarithm is {own.power}, not {power}")
         if claim.series > len(own.probes):
@@ -148,6 +154,9 @@ def _place(operator: Operator, point: Entry) -> Place:
     if point.value is None:
         return operator.infinity
     q = point.polynomial(operator.field)
+    for place in operator.places:
+        if place.polynomial == q:
+            return place
     if operator.field.factor(q) != [(q, 1)]:
         raise point.refusal("is not a monic irreducible polynomial")
     return operator.place(q)
@@ -155,13 +164,19 @@ def _place(operator: Operator, point: Entry) -> Place:
 
 def _classes(
     operator: Operator, place: Place, prime: int, exponent: list[int]
-) -> Iterator[tuple[ExponentClass, Reduction]]:
-    """Yield the classes at the place, with the reductions under which they have this exponent."""
+) -> Iterator[tuple[ExponentClass, Reduction, Expansion]]:
+    """Yield the classes at the place, with the reductions under which they have this exponent, and their series."""
+
+    def expand(exponents: ExponentClass, reduction: Reduction) -> Expansion | None:
+        if len(exponent) != 1 + len(exponents.part.polar) or reduction.polynomial(exponents.polynomial)(exponent[0]):
+            return None
+        return expand_class(operator, exponents, reduction)
+
     for exponents in place.classes:
         reductions = exponents.part.inclusion.target.reductions_at(prime)
-        for reduction, expansion in lucky(reductions, partial(expand_class, operator, exponents)):
-            if [int(e) for e in expansion.chart.exponent] == exponent:
-                yield exponents, reduction
+        for reduction, expansion in lucky(reductions, partial(expand, exponents)):
+            if expansion and [int(e) for e in expansion.chart.exponent] == exponent:
+                yield exponents, reduction, expansion
 
 
 def check_local_to_global(operator: Operator, certificate: Entry) -> None:
@@ -171,9 +186,9 @@ def check_local_to_global(operator: Operator, certificate: Entry) -> None:
     logarithm = certificate["logarithm"].integer(0, operator.order - 1)
     claims = [_Rank.read(entry, operator.order) for entry in certificate["ranks"].items()]
     failure = VerificationError(f"no class at the point reduces to the exponent {exponent} modulo {prime}")
-    for exponents, reduction in _classes(operator, place, prime, exponent):
+    for exponents, reduction, expansion in _classes(operator, place, prime, exponent):
         try:
-            return _check_class(operator, exponents, reduction, logarithm, claims)
+            return _check_class(operator, exponents, reduction, expansion, logarithm, claims)
         except UnluckyPrime:
             failure = certificate["prime"].refusal(f"is {prime}, modulo which the series or their exponents change")
         except VerificationError as error:

@@ -20,7 +20,7 @@ from functools import lru_cache
 from itertools import count
 from math import lcm
 
-from flint import fmpz, fmpz_poly, nmod_poly
+from flint import fmpz, nmod_poly
 from sage.rings.number_field import number_field as sage_fields
 from sage.rings.rational_field import QQ
 
@@ -30,6 +30,8 @@ from ore_factor.constants.primes import (
     IntegerComponents,
     RootReduction,
     factor_degrees,
+    integer_numerator,
+    integer_polynomial,
     large_prime,
     rational_coordinates,
     roots_of,
@@ -43,11 +45,6 @@ from ore_factor.runtime.deadlines import checkpoint, expect_degree
 _SMALL_FIELD = 3
 #: From this degree on, finding primes and reducing lattices cost more than the images.
 _LARGE_FIELD = 6
-
-
-def integer_polynomial(f: Polynomial) -> fmpz_poly:
-    """Return the numerator of a polynomial over the rationals."""
-    return fmpz_poly([int(c) for c in f.numerator().list()])  # type: ignore[attr-defined]
 
 
 def _denominator(values: Iterable[Element]) -> int:
@@ -217,7 +214,7 @@ class Rationals(NumberField):
         return pari_calls.rational_conic_point(a, b)
 
     def fraction_free(self, polynomials: Sequence[Polynomial]) -> list[Polynomial]:
-        return [f.numerator() for f in self.clear_denominators(polynomials)]  # type: ignore[attr-defined]
+        return [integer_numerator(f) for f in self.clear_denominators(polynomials)]
 
     def primitive(self, polynomials: Sequence[Polynomial]) -> list[Polynomial]:
         coprime = without_content(polynomials)

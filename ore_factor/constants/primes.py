@@ -15,10 +15,12 @@ from functools import cached_property
 from itertools import count
 
 from flint import fmpz, fmpz_poly, nmod_poly
+from sage.rings.integer_ring import ZZ
+from sage.rings.rational_field import QQ
 
 from ore_factor.constants.interface import FieldMap, Reduction
 from ore_factor.errors import UnluckyPrime
-from ore_factor.generic.protocols import Element, Rational
+from ore_factor.generic.protocols import Element, Polynomial, Rational
 
 #: The kernel takes any prime below this, and so does a certificate.
 LARGEST_PRIME = 2**62
@@ -27,6 +29,9 @@ LARGEST_PRIME = 2**62
 _SPACING = 2**22
 _START = 261_803_398 * _SPACING + 1
 _large_primes: dict[int, int] = {}
+_INTEGER_POLYNOMIALS = ZZ["x"]
+#: Below this degree, copying the coefficients is quicker than Sage's ``numerator``, which looks up its ring.
+_SHORT = 30
 
 
 def large_prime(index: int) -> int:
@@ -35,6 +40,18 @@ def large_prime(index: int) -> int:
         below = _large_primes.get(known - 1, _START) - _SPACING
         _large_primes[known] = next(n for n in count(below, -_SPACING) if fmpz(n).is_prime())
     return _large_primes[index]
+
+
+def integer_numerator(f: Polynomial) -> Polynomial:
+    """Return the numerator of a polynomial over the rationals, in Sage's ring over the integers."""
+    if f.degree() < _SHORT and f.denominator() == 1:  # type: ignore[attr-defined]
+        return _INTEGER_POLYNOMIALS(f.list())
+    return _INTEGER_POLYNOMIALS(f.numerator())  # type: ignore[attr-defined]
+
+
+def integer_polynomial(f: Polynomial) -> fmpz_poly:
+    """Return the same for FLINT."""
+    return fmpz_poly([int(c) for c in integer_numerator(f).list()])
 
 
 def roots_of(f: nmod_poly) -> list[int]:
@@ -73,6 +90,15 @@ class RootReduction(Reduction):
                 raise UnluckyPrime
             value = (value * self.root + int(q.numerator()) * pow(denominator, -1, p)) % p
         return value
+
+    def polynomial(self, f: Polynomial) -> nmod_poly:
+        """Reduce a polynomial."""
+        if f.base_ring() is not QQ:
+            return super().polynomial(f)
+        denominator = int(f.denominator() % self.prime)  # type: ignore[attr-defined]
+        if not denominator:
+            raise UnluckyPrime
+        return nmod_poly(integer_polynomial(f), self.prime) * pow(denominator, -1, self.prime)
 
     def restrict(self, inclusion: FieldMap) -> RootReduction:
         """Return the reduction of the source of ``inclusion`` that agrees with this one on its target."""

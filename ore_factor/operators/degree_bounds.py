@@ -135,8 +135,12 @@ def degree_bounds(operator: Operator, adjoint: bool = False) -> DegreeBounds:
     for s in range(1, operator.order):
         sums: _Sums = {0: 0}
         for place, table in zip(places, tables):
-            for _ in range(place.degree):
-                sums = _combine(sums, table[s], modulus)
+            if len(table[s]) == 1 or None in sums:  # one choice is best at all the conjugate points
+                total = place.degree * min(table[s].values())
+                sums = _combine(sums, {None if None in table[s] else total % modulus: total}, modulus)
+            else:
+                for _ in range(place.degree):
+                    sums = _combine(sums, table[s], modulus)
         least = sums.get(None, sums.get(0))
         if least is not None:
             bound = sum(place.degree * loss[s] for place, (_, loss) in zip(places, data)) + (-least) // unit

@@ -160,13 +160,15 @@ class Place(ABC):
         return list(self._means[adjoint])
 
     def _find_means(self, adjoint: bool) -> list[Fraction]:
-        means = []
+        unit = lcm(*(c.mean.denominator * c.part.ramification for c in self.classes))
+        means = []  # in that unit, as integers are quicker than fractions
         for c in self.classes:
-            part, mean = c.part, c.mean
+            part, step = c.part, unit // c.part.ramification
+            mean = c.mean.numerator * step // c.mean.denominator
             for offset, m in c.offsets.items():
-                value = (part.adjoint_shift - mean - offset if adjoint else mean + offset) / part.ramification
+                value = (part.adjoint_shift - offset) * step - mean if adjoint else mean + offset * step
                 means += [value] * (m * int(c.polynomial.degree()) * part.conjugates)
-        return sorted(means)
+        return [Fraction(value, unit) for value in sorted(means)]
 
     @property
     def rational_classes(self) -> list[ExponentClass] | None:

@@ -48,6 +48,8 @@ def _multiply(left: _Fraction, right: _Fraction) -> _Fraction:
 
 def product(factors: Sequence[RationalOperator]) -> RationalOperator:
     """Multiply one or more operators over one field, by Leibniz's rule. The result need not be in lowest terms."""
+    if len(factors) == 1:
+        return factors[0]
     result = _fraction_free(factors[-1])
     for factor in reversed(factors[:-1]):
         *numerators, denominator = without_content([*result[0], result[1]])
@@ -57,6 +59,8 @@ def product(factors: Sequence[RationalOperator]) -> RationalOperator:
 
 def are_equal(first: RationalOperator, second: RationalOperator) -> bool:
     """Whether two operators over one field have the same coefficients."""
+    if first.denominator == second.denominator:
+        return list(first.numerators) == list(second.numerators)
     (a, d), (b, e) = _fraction_free(first), _fraction_free(second)
     return [c * e for c in a] == [c * d for c in b]
 

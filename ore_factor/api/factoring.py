@@ -16,6 +16,7 @@ from ore_factor.factoring.options import Options
 from ore_factor.factoring.products import Product
 from ore_factor.monodromy.engines import engine_class
 from ore_factor.runtime.calls import F, stoppable
+from ore_factor.runtime.cores import using_cores
 from ore_factor.runtime.deadlines import OutOfTime, keep, time_limit
 from ore_factor.runtime.progress import verbosity
 
@@ -51,7 +52,7 @@ def _refine(
     engine_class(options.engine)
     product, passed = None, None
     try:
-        with verbosity(options.verbose), time_limit(options.timeout):
+        with verbosity(options.verbose), time_limit(options.timeout), using_cores(options.threads):
             product = Product.of(host.value, host.is_euler)
             keep(partial(undecided, options.timeout, product))
             while not is_done(product) and (finer := step(product, options)):
@@ -103,7 +104,7 @@ def factor(operator: CallerOperator, **options: Any) -> list[CallerOperator]:
 
     - ``verbose`` -- whether to log the steps to standard error (default: ``False``)
 
-    - ``threads`` -- how many series to sum at once (default: the number of cores, up to 8)
+    - ``threads`` -- how many cores to use (default: all, up to 8); the result does not depend on it
 
     OUTPUT: a list of operators in one ring, whose product from left to right is ``operator`` exactly. Each is
     proved irreducible. Their constants are a small embedded number field where `K` is not enough. An operator of

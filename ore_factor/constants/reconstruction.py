@@ -18,7 +18,7 @@ from __future__ import annotations
 from collections.abc import Sequence
 from itertools import islice
 
-from flint import fmpq_mat, fmpz_mat, fmpz_poly, nmod, nmod_mat, nmod_poly
+from flint import fmpq_mat, fmpz_mat, fmpz_poly, nmod_mat, nmod_poly
 from sage.rings.integer import Integer
 from sage.rings.rational_field import QQ
 
@@ -31,21 +31,22 @@ from ore_factor.runtime.deadlines import checkpoint
 _MARGIN = 14
 
 
-def _rational_numerators(residues: Sequence[int], modulus: int) -> list[tuple[int, int]] | None:
-    """Return a numerator and a denominator for each residue; each denominator divides the next."""
-    fractions, denominator, half, small = [], 1, modulus // 2, modulus >> (2 * _MARGIN)
+def _rationals(residues: Sequence[int], modulus: Integer) -> list[Element] | None:
+    """Return small fractions with these residues. Each is sought over the denominator of those before it."""
+    fractions, denominator, half, small = [], Integer(1), modulus // 2, modulus >> (2 * _MARGIN)
     for residue in residues:
-        numerator = (residue * denominator + half) % modulus - half
+        checkpoint()
+        numerator = (denominator * residue + half) % modulus - half
         if abs(numerator) > small:
             try:
-                q = Integer(numerator).rational_reconstruction(Integer(modulus))
+                q = numerator.rational_reconstruction(modulus)
             except (ArithmeticError, ValueError):
                 return None
-            numerator, more = int(q.numerator()), int(q.denominator())
+            numerator, more = q.numerator(), q.denominator()
             if abs(numerator) * more << _MARGIN > modulus:
                 return None
             denominator *= more
-        fractions.append((numerator, denominator))
+        fractions.append(numerator / denominator)
     return fractions
 
 
@@ -78,7 +79,7 @@ def _algebraic(field: Field, residues: Sequence[int], modulus: int, root: int) -
 
 def _chinese_remainders(primes: Sequence[int], images: Sequence[nmod_poly], modulus: int) -> fmpz_poly:
     """Return a polynomial with these images, by a product tree; ``modulus`` is the product of the primes."""
-    nodes = [(fmpz_poly([int(c) for c in (f * pow(modulus // p, -1, p)).coeffs()]), p) for p, f in zip(primes, images)]
+    nodes = [(fmpz_poly(list(map(int, (f * pow(modulus // p, -1, p)).coeffs()))), p) for p, f in zip(primes, images)]
     while len(nodes) > 1:
         checkpoint()
         merged = [(f * n + g * m, m * n) for (f, m), (g, n) in zip(nodes[::2], nodes[1::2])]
@@ -109,12 +110,11 @@ class _Images:
         """Return small numbers with these residues."""
         if field.degree > 1:
             return _algebraic(field, residues, self.modulus, self.root)
-        fractions = _rational_numerators(residues, self.modulus)
-        return None if fractions is None else [QQ(pair) for pair in fractions]
+        return _rationals(residues, Integer(self.modulus))
 
-    def lift(self, field: Field, reduction: RootReduction, flat: Sequence[nmod]) -> list[Element] | None:
-        """Record one image, and now and then try to recognise the numbers."""
-        self.add(reduction, nmod_poly(list(flat), reduction.prime))
+    def lift(self, field: Field, reduction: RootReduction, joined: nmod_poly, size: int) -> list[Element] | None:
+        """Record one image of ``size`` numbers, and now and then try to recognise them."""
+        self.add(reduction, joined)
         count = len(self.primes)
         if count < self.next_attempt:
             return None
@@ -122,14 +122,23 @@ class _Images:
         if self.recognise(field, [self.probe]) is None:
             return None
         combined = _chinese_remainders(self.primes, self.images, self.modulus)
-        values = self.recognise(field, [int(combined[i]) for i in reversed(range(len(flat)))])
+        values = self.recognise(field, [int(combined[i]) for i in reversed(range(size))])
         return None if values is None else values[::-1]
 
 
-def _interpolate(images: dict[int, list[nmod]], prime: int) -> list[nmod]:
+def _joined(polynomials: Sequence[nmod_poly], prime: int) -> nmod_poly:
+    """Return the polynomial that has all their coefficients, end to end."""
+    if len(polynomials) < 2:
+        return polynomials[0] if polynomials else nmod_poly([], prime)
+    half = len(polynomials) // 2
+    low, high = _joined(polynomials[:half], prime), _joined(polynomials[half:], prime)
+    return low + high.left_shift(low.length())
+
+
+def _interpolate(images: dict[int, nmod_poly], prime: int) -> nmod_poly:
     """From the images of some numbers under all the roots, return the coordinates of each, end to end."""
     powers = nmod_mat([[pow(root, i, prime) for i in range(len(images))] for root in images], prime)
-    return list(powers.solve(nmod_mat(list(images.values()), prime)).transpose().entries())
+    return nmod_poly(powers.solve(nmod_mat([f.coeffs() for f in images.values()], prime)).transpose().entries(), prime)
 
 
 class NumberLifter:
@@ -145,22 +154,22 @@ class NumberLifter:
         self._first: dict[tuple[int, ...], _Images] = {}
         self._coordinates: dict[tuple[int, ...], _Images] = {}
         self._prime = 0
-        self._by_root: dict[tuple[int, ...], dict[int, list[nmod]]] = {}
+        self._by_root: dict[tuple[int, ...], dict[int, nmod_poly]] = {}
 
-    def _lift(self, reduction: RootReduction, lengths: tuple[int, ...], flat: list[nmod]) -> list[Element] | None:
+    def _lift(self, reduction: RootReduction, lengths: tuple[int, ...], joined: nmod_poly) -> list[Element] | None:
         p, n = reduction.prime, self._field.degree
         if p != self._prime:  # the roots at one prime come together
             self._prime, self._by_root = p, {}
         at_prime = self._by_root.setdefault(lengths, {})
         if reduction.root in at_prime:
             return None
-        at_prime[reduction.root] = flat
+        at_prime[reduction.root] = joined
         if len(at_prime) == 1:
-            return self._first.setdefault(lengths, _Images()).lift(self._field, reduction, flat)
+            return self._first.setdefault(lengths, _Images()).lift(self._field, reduction, joined, sum(lengths))
         if len(at_prime) < n:
             return None
         values = self._coordinates.setdefault(lengths, _Images()).lift(
-            self._field.ground, reduction, _interpolate(at_prime, p)
+            self._field.ground, reduction, _interpolate(at_prime, p), n * sum(lengths)
         )
         return (
             None
@@ -172,7 +181,7 @@ class NumberLifter:
         """Record one image, and return a candidate if there is a new one."""
         assert isinstance(reduction, RootReduction)
         lengths = tuple(f.length() for f in image)
-        values = self._lift(reduction, lengths, [c for f in image for c in f.coeffs()])
+        values = self._lift(reduction, lengths, _joined(image, reduction.prime))
         if values is None:
             return None
         rest = iter(values)

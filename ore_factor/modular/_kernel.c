@@ -1,4 +1,4 @@
-/* Series solutions and Hermite-Pade approximation modulo a prime below 2^62.
+/* Series solutions, Hermite-Pade approximation and the p-curvature modulo a prime below 2^62.
  *
  * _kernel_twin.py is the same in Python, and documents the functions. This file reads their arguments and writes their
  * results. Primes below 2^50 get vector instructions, and those that are 1 modulo a high power of 2 get fast products.
@@ -19,6 +19,7 @@
 #include "_products.h"
 
 #include "_approximants.h"
+#include "_curvature.h"
 #include "_recurrences.h"
 
 /* No count may come near the end of a word. */
@@ -266,6 +267,28 @@ static PyObject *product(PyObject *self, PyObject *args)
     return finish(&work, result);
 }
 
+static PyObject *curvature(PyObject *self, PyObject *args)
+{
+    PyObject *coefficients, *poll;
+    unsigned long long point, p;
+    Work work;
+    if (!PyArg_ParseTuple(args, "O!KKO", &PyList_Type, &coefficients, &point, &p, &poll) ||
+        begin(&work, p, 1, poll, PyList_GET_SIZE(coefficients) && point < p && p < LARGEST_COUNT) < 0)
+        return NULL;
+    Matrix a = read_matrix(&work, coefficients, 1, LARGEST_COUNT);
+    count order = a.columns - 1;
+    leave_python(&work);
+    if (!work.failed)
+        expand_at(&work, &a, point);
+    word *u = work.failed ? NULL : remainders(&work, a);
+    enter_python(&work);
+    PyObject *result = new_list(&work);
+    for (count i = 0; !work.failed && i < order; i++)
+        append_words(&work, result, u + p + i, order, order, p + order);
+    free(a.words), free(u);
+    return finish(&work, result);
+}
+
 static PyObject *paths(PyObject *self, PyObject *args)
 {
     const Path *all[3];
@@ -295,6 +318,7 @@ static PyMethodDef methods[] = {
     {"derivatives", derivatives, METH_VARARGS, "See _kernel_twin.derivatives."},
     {"approximants", approximants, METH_VARARGS, "See _kernel_twin.approximants."},
     {"product", product, METH_VARARGS, "See _kernel_twin.product."},
+    {"curvature", curvature, METH_VARARGS, "See _kernel_twin.curvature."},
     {"paths", paths, METH_NOARGS, "Return the names of the instruction sets that can be used, slowest first."},
     {"choose_path", choose_path, METH_VARARGS, "Use this one of paths() from now on. The default is the last."},
     {NULL, NULL, 0, NULL},

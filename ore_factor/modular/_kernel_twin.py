@@ -103,6 +103,21 @@ def product(
     return result
 
 
+def curvature(coefficients: Sequence[Residues], point: int, p: int, poll: Callable[[], None]) -> list[bytes]:
+    r"""Return the remainders of `\partial^p, ..., \partial^{p+r-1}` at an ordinary point; `r` is the order."""
+    line = nmod_poly([point, 1], p)
+    operator, order = [nmod_poly(unpacked(c), p).compose(line).truncate(p) for c in coefficients], len(coefficients) - 1
+    unit, rows = -operator.pop().inverse_series_trunc(p), []
+    last = [(c * unit).truncate(p) for c in operator]
+    row = [line * 0 + int(i == order - 1) for i in range(order)]
+    units = [packed(int(i == k) for i in range(order)) for k in range(order)]
+    for k in range(p):  # each derivative spoils one of the p terms
+        poll()
+        row = [(f.derivative() + g + row[-1] * a).truncate(p - k) for f, g, a in zip(row, [line * 0, *row], last)]
+        rows.append(packed(f[0] for f in row))
+    return (units + rows)[p:]
+
+
 @dataclass
 class _Row:
     degree: int

@@ -16,6 +16,8 @@ EXAMPLES::
 
 from __future__ import annotations
 
+import time
+from collections import deque
 from collections.abc import Callable, Iterable, Iterator, Sequence
 from dataclasses import dataclass
 from itertools import islice
@@ -26,13 +28,19 @@ from flint import nmod_poly
 from ore_factor.constants.interface import Field, FieldMap, Reduction
 from ore_factor.errors import UnluckyPrime
 from ore_factor.generic.protocols import Polynomial
+from ore_factor.modular.buffers import packed, unpacked
 from ore_factor.runtime import costs
+from ore_factor.runtime.cores import cores, side_by_side
 from ore_factor.runtime.progress import logger
 from ore_factor.runtime.tasks import Task
 
 T = TypeVar("T")
 #: A lifting logs its progress once in so many primes.
 _LOGGED = 8
+#: Images are made in advance, on all cores, in rounds that last this share of the time spent on them so far.
+_AHEAD = 0.25
+#: The seconds of a round: fewer do not pay for the forks, and more keep the other tasks waiting.
+_SHORTEST_ROUND, _LONGEST_ROUND = 0.05, 2.0
 #: Polynomials modulo a prime; ``None`` says that there is nothing to lift.
 Image = Optional[Sequence[nmod_poly]]
 
@@ -66,6 +74,47 @@ class Primes:
         return islice(source(self.start), self.most)
 
 
+class _Ahead:
+    """
+    Reductions and their images, in order. Once these have proved slow, the coming ones are made side by side.
+
+    The clock decides only when and where an image is made. So ``image`` must depend on its reduction alone.
+    """
+
+    def __init__(self, primes: Primes, image: Callable[[Reduction], Image]) -> None:
+        self._source, self._image = iter(primes), image
+        self._coming: deque[Reduction] = deque()
+        self._ready: dict[Reduction, list[bytes] | None] = {}
+        self._seconds, self._taken = 0.0, 0
+
+    def __iter__(self) -> Iterator[Reduction]:
+        for reduction in self._source:
+            yield reduction
+            while self._coming:
+                yield self._coming.popleft()
+
+    def _packed(self, reduction: Reduction) -> list[bytes] | None:
+        found = self._image(reduction)
+        return None if found is None else [packed(f.coeffs()) for f in found]
+
+    def image(self, reduction: Reduction) -> Image:
+        """Return the image at the latest reduction."""
+        start, seconds = time.thread_time(), min(_AHEAD * self._seconds / cores(), _LONGEST_ROUND)
+        if seconds >= _SHORTEST_ROUND and self._taken > 2 and not (self._coming or self._ready) and cores() > 1:
+            each = max(1, round(seconds * self._taken / self._seconds))
+            self._coming.extend(islice(self._source, cores() * each - 1))
+            batch = [reduction, *self._coming]
+            self._ready = {batch[i]: value for i, value in side_by_side(self._packed, batch).items()}
+            self._seconds, start = self._seconds * (1 + len(batch) / self._taken), time.thread_time()
+            self._taken += len(batch)
+        if reduction in self._ready:
+            buffers = self._ready.pop(reduction)
+            return None if buffers is None else [nmod_poly(unpacked(f), reduction.prime) for f in buffers]
+        found = self._image(reduction)
+        self._seconds, self._taken = self._seconds + max(0, time.thread_time() - start), self._taken + 1
+        return found
+
+
 def lift(
     primes: Field | Primes,
     image: Callable[[Reduction], Image],
@@ -73,6 +122,7 @@ def lift(
     cost: float | Callable[[Reduction], float] = 0,
     guess: bool = False,
     check_cost: Callable[[list[Polynomial]], float] | None = None,
+    pure: bool = False,
 ) -> Task[T | None]:
     """
     Lift what ``image`` gives at each prime, until ``check`` turns a candidate into a result that is not ``None``.
@@ -80,11 +130,16 @@ def lift(
     ``cost`` estimates the microseconds of one image, and ``check_cost`` those of a check, if that is more than a
     substitution. If ``image`` returns ``None``, so does this: one prime has
     proved that there is nothing to lift. For a ``guess``, which proves nothing, most primes must say so.
+    A ``pure`` image depends on its reduction alone and changes nothing, so a long lifting runs on all cores.
     """
     if isinstance(primes, Field):
         primes = Primes(FieldMap.identity(primes))
     lifter, balance = primes.inclusion.source.lifter(), 1
-    for images, reduction in enumerate(primes, 1):
+    reductions: Iterable[Reduction] = primes
+    if pure:
+        reductions = ahead = _Ahead(primes, image)
+        image = ahead.image
+    for images, reduction in enumerate(reductions, 1):
         yield cost(reduction) if callable(cost) else cost
         try:
             found = image(reduction)
@@ -98,7 +153,8 @@ def lift(
         size = sum(f.length() for f in found)
         yield costs.rebuilding(size, images, primes.inclusion.source.degree)
         if images % _LOGGED == 0:
-            logger.info("lifting %d coefficients: %d primes so far", size, images)
+            bits = images * reduction.prime.bit_length()
+            logger.info("lifting %d coefficients: %d primes, %d bits so far", size, images, bits)
         candidate = lifter.add(reduction.restrict(primes.inclusion), found)
         if candidate is None:
             continue

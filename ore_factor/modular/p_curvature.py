@@ -20,27 +20,19 @@ from collections.abc import Iterable, Iterator, Sequence
 from flint import nmod_mat, nmod_poly
 
 from ore_factor.constants.primes import factor_degrees
+from ore_factor.modular.buffers import packed, unpacked
 from ore_factor.runtime.deadlines import checkpoint
+from ore_factor.runtime.kernels import kernel
 
 
 def values(reduced: Sequence[nmod_poly], among: Iterable[int] | None = None) -> Iterator[tuple[int, nmod_mat]]:
     """Yield each ordinary point of the prime field, or of those given, with the matrix of the `p`-curvature there."""
-    *lower, leading = reduced
-    p, r, derivative = int(leading.modulus()), len(lower), leading.derivative()
-    points = [a for a in among or range(p) if leading(a) != 0]
-    rows, zero = [], leading * 0
-    row = [zero + int(i == min(p, r - 1)) for i in range(r)]
-    power = 0  # row / leading^power is the remainder of D^k
-    for k in range(min(p, r - 1), p + r if points else 0):
-        checkpoint()
-        if k >= p:
-            rows.append((row, power))
-        scaled, top = derivative * power, row[-1]
-        row = [leading * (f.derivative() + g) - scaled * f - top * a for f, g, a in zip(row, [zero, *row], lower)]
-        power += 1
-    for a in points:
-        unit = 1 / leading(a)
-        yield a, nmod_mat([[f(a) * scale for f in row] for row, e in rows for scale in [unit**e]], p)
+    p, coefficients = int(reduced[-1].modulus()), [packed(c.coeffs()) for c in reduced]
+    for a in among or range(p):
+        if reduced[-1](a) != 0:
+            checkpoint()
+            rows = kernel("modular._kernel").curvature(coefficients, a % p, p, checkpoint)
+            yield a, nmod_mat([unpacked(row) for row in rows], p)
 
 
 class Patterns:

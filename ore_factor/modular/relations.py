@@ -25,6 +25,7 @@ from flint import nmod_poly
 from ore_factor.generic import arithmetic
 from ore_factor.modular.buffers import unpacked
 from ore_factor.modular.expansions import Expansion, InitialValues
+from ore_factor.runtime.cores import cores
 from ore_factor.runtime.deadlines import checkpoint
 from ore_factor.runtime.kernels import kernel
 
@@ -87,7 +88,9 @@ class Probes:
         inputs = [f for initial in self.initial for f in self._derivatives(initial, ansatz, terms)]
         shifts = [-k * ansatz.weight for k in range(ansatz.order + 1)] * len(self.initial)
         step, p = self.expansion.chart.ramification, self.expansion.prime
-        return kernel("modular._kernel").approximants(inputs, shifts, step, ansatz.bound, terms, p, track, checkpoint)
+        return kernel("modular._kernel").approximants(
+            inputs, shifts, step, ansatz.bound, terms, p, track, checkpoint, cores()
+        )
 
     def are_independent(self, ansatz: Ansatz, terms: int) -> bool:
         r"""Whether `\sum R_i f_i` vanishes to ``terms`` terms only when all the `R_i` in the ansatz are zero."""

@@ -37,3 +37,9 @@ def kernel_work(probes: int, inputs: int, order: int, degree: int, terms: int) -
     halvings = log2(max(terms, 1) / iterated)
     products = halvings * (0.025 + inputs * (0.01 + 0.00016 * inputs) * (1 + halvings / 10))
     return Work(terms * series, terms * (0.15 + 0.00013 * inputs * iterated + products))
+
+
+def curvature_work(order: int, degree: int, p: int) -> float:
+    """Return the work to find the `p`-curvature at one point, in the same unit."""
+    reach = min(degree + 1, p)
+    return 0.002 * (order + 4) * (2 * degree + reach * reach / 2 + p * (1.5 * reach + order)) + 0.1 * order * order

@@ -48,7 +48,7 @@ def common_right_factor(operator: Operator, others: Sequence[Operator]) -> Task[
         return factor if all(multiple.is_divisible_by(factor) for multiple in (*others, operator)) else None
 
     cost = costs.common_factor(operator, operator.order - 1, max((other.degree for other in others), default=0))
-    return (yield from lift(operator.field, image, check, cost, check_cost=partial(division_cost, operator)))
+    return (yield from lift(operator.field, image, check, cost, pure=True, check_cost=partial(division_cost, operator)))
 
 
 def common_left_multiple(operators: Sequence[Operator]) -> Operator:
@@ -61,7 +61,7 @@ def common_left_multiple(operators: Sequence[Operator]) -> Operator:
         multiple = Operator(candidate)
         return multiple if all(map(multiple.is_divisible_by, operators)) else None
 
-    found = finish(lift(operators[0].field, image, check))
+    found = finish(lift(operators[0].field, image, check, pure=True))
     assert found is not None  # every prime has an image, and the primes never end
     return found
 

@@ -75,7 +75,9 @@ def lift_factor(
             operator, len(guess.probes.initial), tight.order, fewer
         )
 
-    return (yield from lift(primes, image, check, cost, guess=True, check_cost=partial(division_cost, operator)))
+    return (
+        yield from lift(primes, image, check, cost, guess=True, pure=True, check_cost=partial(division_cost, operator))
+    )
 
 
 def shared_factor(operator: Operator, probes: Probes, relations: Sequence[Relation]) -> Task[list[nmod_poly] | None]:

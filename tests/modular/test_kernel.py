@@ -8,6 +8,7 @@ import pytest
 from flint import fmpz, nmod_mat, nmod_poly
 
 from ore_factor.constants.primes import large_prime
+from ore_factor.generic.arithmetic import pseudo_divide
 from ore_factor.modular import _kernel_twin as twin
 from ore_factor.modular.buffers import packed, unpacked
 from ore_factor.runtime import kernels as compiled
@@ -180,3 +181,19 @@ def test_approximants_find_the_equation_of_the_catalan_series(kernels):
     unit = entries[0][0]
     assert (degree, entries) == (1, [[unit, 0], [PRIME - unit, 0], [0, unit]])
     assert modular.approximants(inputs[:2], [0] * 2, 1, 5, 30, PRIME, True, nothing) == []
+
+
+@pytest.mark.parametrize("p", [2, 3, 5, 31])
+def test_curvatures_agree_and_are_remainders(p):
+    random = Random(p)
+    for _ in range(20):
+        order, point = random.randint(1, 6), random.randrange(p)
+        operator = [nmod_poly(residues(random, p, random.randint(0, 12)), p) for _ in range(order + 1)]
+        operator[-1] += 1 - operator[-1](point) + random.randrange(p - 1)
+        problem = [c.coeffs() for c in operator], point, p, nothing
+        rows = fast.curvature(*problem)
+        assert rows == twin.curvature(*problem)
+        for k, row in enumerate(rows, p):
+            division = pseudo_divide([operator[0] * 0] * k + [operator[-1] ** 0], operator)
+            values = [int(c(point) / division.scale(point)) for c in division.remainder]
+            assert unpacked(row) == values + [0] * (order - len(values))

@@ -44,8 +44,8 @@ class Case:
         """Wrap a line of a corpus file."""
         if hasattr(sys, "set_int_max_str_digits"):
             sys.set_int_max_str_digits(0)
-        coefficients = _read(line["operator"])
-        return Case(line["name"], coefficients, line.get("fuchsian", True), line.get("orders"), line.get("ore_algebra_seconds"))
+        known = line.get("fuchsian", True), line.get("orders"), line.get("ore_algebra_seconds")
+        return Case(line["name"], _read(line["operator"]), *known)
 
     def operator(self, library: ModuleType) -> DifferentialOperator:
         """Return the operator in a ring of ore_factor or ore_algebra."""

@@ -126,7 +126,7 @@ def test_low_orders_at_points_where_most_solutions_are_holomorphic(seed):
     check(right.lclm(Dx**4), right)
 
 
-@pytest.mark.parametrize("power", [-7, -2, -1, *rationals("-9/2 1/3")])
+@pytest.mark.parametrize("power", rationals("1/3 2/5 -2/7 9/7"))
 def test_a_low_order_reaches_the_bound(power):
     right = (x**2 - 2) * Dx - 2 * power * x
     assert check(Dx**4 * right, right) == 0

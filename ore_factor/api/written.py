@@ -5,6 +5,8 @@ from __future__ import annotations
 from collections.abc import Sequence
 from typing import Any
 
+from sage.rings.rational_field import QQ
+
 from ore_factor.api.blocks import CallerBlock, fractions_of
 from ore_factor.api.constants import Constants
 from ore_factor.api.hosts import host_of
@@ -18,7 +20,11 @@ from ore_factor.runtime.calls import stoppable
 
 @stoppable
 def written(
-    operators: Sequence[CallerOperator], style: str = "text", theta: bool = False, factored: bool = False
+    operators: Sequence[CallerOperator],
+    style: str = "text",
+    theta: bool = False,
+    factored: bool = False,
+    generator: str | None = None,
 ) -> Written:
     """Write operators of one ring, with the definitions that they need."""
     hosts = [host_of(L) for L in operators]
@@ -28,7 +34,7 @@ def written(
     tables = [fractions_of(host, external) for host in hosts]
     constants = Constants(external, (c for table in tables for pair in table for f in pair for c in f.list()))
     ours: list[list[Any]] = [[constants.polynomial(n) / constants.polynomial(d) for n, d in table] for table in tables]
-    result = document(ours, constants.complex_generator(), name, style, theta, factored)
+    result = document(ours, constants.complex_generator(), name, style, theta, factored, generator)
     is_plain = style == "text" and not theta and not factored and allowed_name(name, style) == name
     if is_plain and constants.field.degree == 1:  # as Sage shows them
         pairs = zip(operators, result.factors)
@@ -37,7 +43,9 @@ def written(
 
 
 def _block_note(number: int, block: CallerBlock, theta: bool, factored: bool) -> str:
-    factor = written([block.factor], "text", theta, factored)
+    host = host_of(block.operator)
+    other = "d" if host.names[0] == "c" else "c"  # the usual name may stand for the generator of the constants
+    factor = written([block.factor], "text", theta, factored, None if host.constants.external is QQ else other)
     return ", ".join([f"factor {number} is the lclm of {factor.factors[0]} {block.others}", *factor.after])
 
 

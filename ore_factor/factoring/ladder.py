@@ -19,6 +19,7 @@ from typing import NamedTuple, Union
 
 from ore_factor.factoring.by_defects import by_defects
 from ore_factor.factoring.by_eigenring import by_eigenring
+from ore_factor.factoring.by_exponent_field import by_exponent_field
 from ore_factor.factoring.by_p_curvature import by_p_curvature
 from ore_factor.factoring.by_solutions import by_solutions
 from ore_factor.factoring.by_top_series import by_top_series
@@ -68,6 +69,8 @@ def _climb(operator: Operator, options: Options) -> Outcome:
         yield from local_data(operator)
         if options.timeout is None and not operator.is_fuchsian:
             schedule.limit = IRREGULAR_EFFORT
+        if options.extend:
+            schedule.add(by_exponent_field(operator))
         schedule.add(by_defects(operator), *_DEFECTS)
         for adjoint in (False, True):
             schedule.add(by_solutions(operator, adjoint), *_SOLUTIONS)

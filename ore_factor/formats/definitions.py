@@ -111,7 +111,7 @@ class Definitions:
 
     def _is_code(self, offset: int) -> bool:
         line = self.text[self.text.rfind("\n", 0, offset) + 1 : offset]
-        return "#" not in line and line.count("(*") <= line.count("*)")
+        return "#" not in line and not line.startswith("% ") and line.count("(*") <= line.count("*)")
 
     def _blank(self, start: int, end: int) -> None:
         self._edits[start] = " " * (end - start)

@@ -73,7 +73,8 @@ def cluster_starts(exponents: Sequence[int]) -> list[int]:
     return [n for n, before in zip(ordered, [None, *ordered]) if before is None or n - before > _FAR]
 
 
-def _local_factor(place: Place, part: ExponentialPart, exponent: Element) -> LocalFactor:
+def local_factor(place: Place, part: ExponentialPart, exponent: Element) -> LocalFactor:
+    """Return the behaviour with this exponential part and exponent."""
     ring, q = place.field.polynomials, place.polynomial
     if q is None:
         return LocalFactor(ring.fraction_field()(-ring(list(part.polar))), exponent)
@@ -92,7 +93,7 @@ def _local_factor(place: Place, part: ExponentialPart, exponent: Element) -> Loc
 def local_factors(place: Place) -> list[LocalFactor]:
     """Return the behaviours that a solution over the constants can have at the place."""
     return [
-        _local_factor(place, c.part, offset - c.polynomial[0])
+        local_factor(place, c.part, offset - c.polynomial[0])
         for c in place.classes
         if c.part.conjugates == 1 and c.polynomial.degree() == 1
         for offset in cluster_starts(list(c.offsets))

@@ -162,7 +162,13 @@ def comment(style: str, text: str) -> str:
 
 
 def document(
-    operators: Sequence[Sequence[Any]], value: Any, name: str, style: str, theta: bool = False, factored: bool = False
+    operators: Sequence[Sequence[Any]],
+    value: Any,
+    name: str,
+    style: str,
+    theta: bool = False,
+    factored: bool = False,
+    generator: str | None = None,
 ) -> Written:
     """
     Write nonzero operators in the variable ``name``, given by their coefficients on the powers of `d/dx`.
@@ -177,7 +183,9 @@ def document(
         operators = [to_euler(list(L), functions.gen()) for L in operators]
     # Sage's own square roots are symbolic, and do not multiply with operators.
     numbers = Numbers(functions.base_ring(), value, radicals=style != "sage")
-    written = write(notation(numbers, variable, factored), operators, bool(theta), name)
+    chosen = notation(numbers, variable, factored)
+    chosen.generator = generator or chosen.generator
+    written = write(chosen, operators, bool(theta), name)
     if variable != name:
         written.before.insert(0, comment(style, f"{variable} stands for the variable {name}"))
     return written

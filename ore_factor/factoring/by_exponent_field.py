@@ -1,0 +1,144 @@
+r"""
+A step of the ladder: a factor of order 1 over a field that the exponents show.
+
+Its solution is a polynomial over that field times local factors, as in :mod:`~ore_factor.solvers.hyperexponential`.
+All of them lie over the constants, but for a power `((x - a)/(x - b))^\alpha` between two rational points, of which one
+may be infinity, or an exponential at infinity. A failure proves nothing.
+
+EXAMPLES::
+
+    sage: from ore_factor.factoring.by_exponent_field import by_exponent_field
+    sage: from ore_factor.operators.normal_form import Operator
+    sage: from ore_factor.runtime.tasks import finish
+    sage: x = QQ["x"].gen()
+    sage: finish(by_exponent_field(Operator([-2*x, 0*x, 3*x^0, x]))).factor
+    Operator([-a*x + 1, x])
+"""
+
+from __future__ import annotations
+
+from collections.abc import Callable, Iterator
+from functools import cache, partial
+from itertools import combinations as pairs
+from itertools import islice
+from typing import NamedTuple
+
+from flint import nmod_poly
+
+from ore_factor.constants.fields import adjoin_small_root
+from ore_factor.constants.interface import FieldMap, Reduction
+from ore_factor.errors import UnluckyPrime
+from ore_factor.factoring.outcomes import Outcome, Split
+from ore_factor.generic import arithmetic
+from ore_factor.generic.polynomials import total
+from ore_factor.generic.protocols import Element, Polynomial
+from ore_factor.modular.lifting import Image, lift
+from ore_factor.modular.linear_algebra import null_space
+from ore_factor.operators.exponential_parts import ExponentClass
+from ore_factor.operators.normal_form import Operator
+from ore_factor.operators.places import Place
+from ore_factor.runtime import costs
+from ore_factor.runtime.tasks import Task
+from ore_factor.solvers.hyperexponential import LocalFactor, combinations, local_factor, local_factors
+
+#: The other steps are quick in fields of lower degree.
+_LEAST_FIELD = 3
+#: Longer polynomials, and further combinations, are left to the other steps.
+_LONGEST, _MOST_COMBINATIONS = 200, 16
+
+
+class _Rate(NamedTuple):
+    """The logarithmic derivative ``numerator / denominator``. Only the numerator lies over the extension."""
+
+    inclusion: FieldMap
+    numerator: Polynomial
+    denominator: Polynomial
+
+
+class _Lead(NamedTuple):
+    """A local factor over the constants at each of some places, by their index, and the ``rest`` of it."""
+
+    fixed: dict[int, LocalFactor]
+    rest: Callable[[], _Rate]
+
+
+def _mean(f: Polynomial) -> Element:
+    return -f[f.degree() - 1] / f.degree()
+
+
+def _power(f: Polynomial, first: Place, second: Place) -> _Rate:
+    """Return the rate with residue `r` at the finite ``second`` and `-r` at ``first``: a root of ``f`` less the mean."""
+    inclusion, root = adjoin_small_root(f)
+    q, other = second.polynomial, first.polynomial
+    assert q is not None
+    numerator, denominator = (q**0, q) if other is None else (other - q, other * q)
+    return _Rate(inclusion, inclusion.polynomial(numerator) * (root - inclusion(_mean(f))), denominator)
+
+
+def _wide_classes(place: Place) -> list[ExponentClass]:
+    classes = place.classes if place.degree == 1 else []
+    return [c for c in classes if c.part.conjugates == 1 and c.polynomial.degree() >= _LEAST_FIELD]
+
+
+def _leads(operator: Operator) -> Iterator[_Lead]:
+    field, places = operator.field, operator.all_places
+    ring = field.polynomials
+    wide = [(i, c) for i, place in enumerate(places) for c in _wide_classes(place)]
+    for (i, first), (j, second) in pairs(wide, 2):
+        f, g = first.polynomial, second.polynomial
+        if i != j and f(_mean(f) + _mean(g) - ring.gen()).monic() == g:
+            fixed = {k: local_factor(places[k], c.part, _mean(c.polynomial)) for k, c in ((i, first), (j, second))}
+            yield _Lead(fixed, partial(_power, g, places[i], places[j]))
+    for c in operator.infinity.classes:
+        inclusion = c.part.inclusion
+        if c.part.ramification == 1 and inclusion.degree >= _LEAST_FIELD and c.is_rational:
+            weight = field(inclusion.target.coordinates(-c.polynomial[0])[0])
+            rate = partial(_Rate, inclusion, -inclusion.target.polynomials(list(c.part.polar)), ring.one())
+            yield _Lead({0: LocalFactor(ring.fraction_field().zero(), weight)}, rate)
+
+
+def _least_solution(twisted: list[nmod_poly], degree: int, prime: int) -> Image:
+    """Return the monic polynomial solution of least degree, if there is one within the bound."""
+    images = [arithmetic.apply(twisted, nmod_poly([0] * n + [1], prime)) for n in range(degree + 1)]
+    rows = [[int(f[k]) for f in images] for k in range(max(1, *(f.length() for f in images)))]
+    basis = [nmod_poly(list(weights), prime) for weights in null_space(rows, prime)]
+    if not basis:
+        return None
+    least = min(basis, key=lambda f: f.degree())
+    return [least * (1 / least.leading_coefficient())]
+
+
+def _factor(operator: Operator, rate: _Rate, degree: int) -> Task[Split | None]:
+    inclusion, n, d = rate.inclusion, rate.numerator, rate.inclusion.polynomial(rate.denominator)
+
+    def image(reduction: Reduction) -> Image:
+        above, below = reduction.polynomial(n), reduction.polynomial(d)
+        if below.is_zero():
+            raise UnluckyPrime
+        twisted = arithmetic.twist(operator.reduce(reduction.restrict(inclusion)), above, below)
+        return _least_solution(twisted, degree, reduction.prime)
+
+    def check(candidate: list[Polynomial]) -> Split | None:
+        (f,) = candidate
+        factor = Operator([-(n * f + d * f.derivative()), d * f])
+        return Split(inclusion, factor) if operator.map(inclusion).is_divisible_by(factor) else None
+
+    return (yield from lift(inclusion.target, image, check, costs.series_basis(operator, degree + operator.degree)))
+
+
+def by_exponent_field(operator: Operator) -> Task[Outcome]:
+    """Return a factor of order 1 over an extension, or ``None``."""
+    places = operator.all_places
+    for lead in _leads(operator):
+        choices = [[lead.fixed[i]] if i in lead.fixed else local_factors(place) for i, place in enumerate(places)]
+        yield costs.combinations(_MOST_COMBINATIONS, len(places))
+        rest = cache(lead.rest)
+        for degree, chosen in islice(next(combinations(operator.field, choices), []), _MOST_COMBINATIONS):
+            if degree > _LONGEST:
+                break
+            (inclusion, above, below), known = rest(), total(factor.logarithmic_derivative for factor in chosen)
+            n, d = known.numerator(), known.denominator()
+            numerator = inclusion.polynomial(n * below) + above * inclusion.polynomial(d)
+            if split := (yield from _factor(operator, _Rate(inclusion, numerator, d * below), degree)):
+                return split
+    return None

@@ -22,7 +22,7 @@ from ore_factor.certificates.checker import check
 from ore_factor.constants.interface import FieldMap
 from ore_factor.errors import VerificationError
 from ore_factor.operators.normal_form import Operator
-from ore_factor.solvers.conjugate_factors import conjugates_fill
+from ore_factor.solvers.conjugate_factors import conjugates_fill, divides
 
 
 def check_block(operator: Operator, inclusion: FieldMap, factor: Operator, certificate: object) -> None:
@@ -30,7 +30,7 @@ def check_block(operator: Operator, inclusion: FieldMap, factor: Operator, certi
     check(factor, certificate, True)
     if inclusion.is_identity and factor.coefficients == operator.coefficients:
         return
-    if factor.order > operator.order or not operator.map(inclusion).is_divisible_by(factor):
+    if not divides(operator, inclusion, factor):
         raise VerificationError("the factor does not divide the block on the right")
     if not conjugates_fill(operator, inclusion, factor):
         raise VerificationError("the conjugates of the factor do not fill the block")

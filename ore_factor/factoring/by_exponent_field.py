@@ -39,6 +39,7 @@ from ore_factor.operators.normal_form import Operator
 from ore_factor.operators.places import Place
 from ore_factor.runtime import costs
 from ore_factor.runtime.tasks import Task
+from ore_factor.solvers.conjugate_factors import divides
 from ore_factor.solvers.hyperexponential import LocalFactor, combinations, local_factor, local_factors
 
 #: The other steps are quick in fields of lower degree.
@@ -67,7 +68,7 @@ def _mean(f: Polynomial) -> Element:
 
 
 def _power(f: Polynomial, first: Place, second: Place) -> _Rate:
-    """Return the rate with residue `r` at the finite ``second`` and `-r` at ``first``: a root of ``f`` less the mean."""
+    """Return the rate with residues `r` at the finite ``second`` and `-r` at ``first``, for a centred root of ``f``."""
     inclusion, root = adjoin_small_root(f)
     q, other = second.polynomial, first.polynomial
     assert q is not None
@@ -97,15 +98,12 @@ def _leads(operator: Operator) -> Iterator[_Lead]:
             yield _Lead({0: LocalFactor(ring.fraction_field().zero(), weight)}, rate)
 
 
-def _least_solution(twisted: list[nmod_poly], degree: int, prime: int) -> Image:
-    """Return the monic polynomial solution of least degree, if there is one within the bound."""
+def _solution(twisted: list[nmod_poly], degree: int, prime: int) -> Image:
+    """Return the first of the echelon basis of the polynomial solutions up to ``degree``, if there is one."""
     images = [arithmetic.apply(twisted, nmod_poly([0] * n + [1], prime)) for n in range(degree + 1)]
     rows = [[int(f[k]) for f in images] for k in range(max(1, *(f.length() for f in images)))]
-    basis = [nmod_poly(list(weights), prime) for weights in null_space(rows, prime)]
-    if not basis:
-        return None
-    least = min(basis, key=lambda f: f.degree())
-    return [least * (1 / least.leading_coefficient())]
+    basis = null_space(rows, prime)
+    return [nmod_poly(basis[0], prime)] if basis else None
 
 
 def _factor(operator: Operator, rate: _Rate, degree: int) -> Task[Split | None]:
@@ -116,12 +114,12 @@ def _factor(operator: Operator, rate: _Rate, degree: int) -> Task[Split | None]:
         if below.is_zero():
             raise UnluckyPrime
         twisted = arithmetic.twist(operator.reduce(reduction.restrict(inclusion)), above, below)
-        return _least_solution(twisted, degree, reduction.prime)
+        return _solution(twisted, degree, reduction.prime)
 
     def check(candidate: list[Polynomial]) -> Split | None:
         (f,) = candidate
         factor = Operator([-(n * f + d * f.derivative()), d * f])
-        return Split(inclusion, factor) if operator.map(inclusion).is_divisible_by(factor) else None
+        return Split(inclusion, factor) if divides(operator, inclusion, factor) else None
 
     return (yield from lift(inclusion.target, image, check, costs.series_basis(operator, degree + operator.degree)))
 

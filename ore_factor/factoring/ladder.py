@@ -45,6 +45,7 @@ class _Share(NamedTuple):
 
 
 _P_CURVATURE = _Share(2, 1000)
+_EXPONENT_FIELD = _Share(1 / 64, 0)  # it fails at its first prime, or succeeds
 _DEFECTS = _Share(1, 10_000)
 _SOLUTIONS = _Share(8, 10_000)
 _TOP_SERIES = _Share(16, 30_000)
@@ -70,7 +71,7 @@ def _climb(operator: Operator, options: Options) -> Outcome:
         if options.timeout is None and not operator.is_fuchsian:
             schedule.limit = IRREGULAR_EFFORT
         if options.extend:
-            schedule.add(by_exponent_field(operator))
+            schedule.add(by_exponent_field(operator), *_EXPONENT_FIELD)
         schedule.add(by_defects(operator), *_DEFECTS)
         for adjoint in (False, True):
             schedule.add(by_solutions(operator, adjoint), *_SOLUTIONS)

@@ -19,21 +19,69 @@ EXAMPLES::
 
 from __future__ import annotations
 
+from collections.abc import Sequence
 from contextlib import suppress
 from itertools import count
 
 from flint import nmod_mat
 
 from ore_factor.constants.fields import adjoin_small_root
-from ore_factor.constants.interface import FieldMap
+from ore_factor.constants.interface import Field, FieldMap
 from ore_factor.constants.linear_algebra import relations_between
 from ore_factor.errors import UnluckyPrime
 from ore_factor.generic.polynomials import small_integers, total
+from ore_factor.generic.protocols import Polynomial
 from ore_factor.operators.normal_form import Operator
 from ore_factor.runtime.deadlines import checkpoint
 from ore_factor.runtime.tasks import finish
 from ore_factor.solvers.common_factors import common_right_factor
 from ore_factor.solvers.eigenring import taylor_basis
+
+
+class _Components:
+    """Arithmetic on polynomials over a field, as lists of polynomials over its ground field, which are far quicker."""
+
+    def __init__(self, field: Field) -> None:
+        self._modulus, self._degree = field.modulus.list(), field.degree
+        self._zero = field.ground.polynomials.zero()
+
+    def sum_of_products(self, *pairs: tuple[Sequence[Polynomial], Sequence[Polynomial]]) -> list[Polynomial]:
+        """Return the sum of the products of the pairs."""
+        m, result = self._degree, [self._zero] * (2 * self._degree - 1)
+        for first, second in pairs:
+            for i, f in enumerate(first):
+                checkpoint()
+                for j, g in enumerate(second if f else ()):
+                    if g:
+                        result[i + j] += f * g
+        for k in reversed(range(m, 2 * m - 1)):
+            for j in range(m if result[k] else 0):
+                result[k - m + j] -= result[k] * self._modulus[j]
+        return result[:m]
+
+
+def divides(operator: Operator, inclusion: FieldMap, factor: Operator) -> bool:
+    r"""
+    Decide exactly whether an operator over an extension is a right factor.
+
+    If `a` is its leading coefficient and `r` its order, the remainder of `\partial^{r+k}` is ``power`` over `a^{k+1}`.
+    """
+    field, r = inclusion.target, factor.order
+    if r > operator.order:
+        return False
+    combine = _Components(field).sum_of_products
+    ours = [field.ground_components(inclusion.polynomial(c)) for c in operator.coefficients]
+    *lower, a = (field.ground_components(c) for c in factor.coefficients)
+    remainder, power = ours[:r], (first := [[-f for f in c] for c in lower])
+    for k, c in enumerate(ours[r:]):
+        if k:
+            rate, shifted = [f.derivative() * -k for f in a], [[f * 0 for f in a], *power]
+            power = [
+                combine((a, [f.derivative() + g for f, g in zip(v, below)]), (rate, v), (power[-1], b))
+                for v, below, b in zip(power, shifted, first)
+            ]
+        remainder = [combine((a, u), (c, v)) for u, v in zip(remainder, power)]
+    return not any(map(any, remainder))
 
 
 def conjugates_fill(operator: Operator, inclusion: FieldMap, factor: Operator) -> bool:

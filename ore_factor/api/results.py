@@ -315,10 +315,10 @@ class Factorization(SageObject):
             if self.certificates != [{"kind": "unit"}]:
                 raise VerificationError("factors[0]: the certificate of a unit must be {'kind': 'unit'}")
             return
-        absolute = self.absolute or hosts[0].constants.is_closed
+        absolute, whole = self.absolute or hosts[0].constants.is_closed, host_of(self.operator).normal_form
         for i, (host, certificate) in enumerate(zip(hosts, self.certificates)):
             try:
-                checker.check(host.normal_form, certificate, absolute)
+                checker.check(host.normal_form, certificate, absolute, whole)
             except VerificationError as error:
                 raise VerificationError(f"factors[{i}]: {error}") from None
 
@@ -326,9 +326,10 @@ class Factorization(SageObject):
         if not self.absolute and not self._is_explicit:
             raise VerificationError("conjugate factors are no factorization over the constants")
         _checked_product(self.operator, [block.operator for block in blocks], "blocks")
+        whole = host_of(self.operator).normal_form
         for i, (block, given) in enumerate(zip(read_blocks(self.operator, blocks)[1], blocks)):
             try:
-                check_block(block.operator, block.inclusion, block.factor, given.certificate)
+                check_block(block.operator, block.inclusion, block.factor, given.certificate, whole)
             except VerificationError as error:
                 raise VerificationError(f"blocks[{i}]: {error}") from None
 

@@ -25,9 +25,11 @@ from ore_factor.operators.normal_form import Operator
 from ore_factor.solvers.conjugate_factors import conjugates_fill, divides
 
 
-def check_block(operator: Operator, inclusion: FieldMap, factor: Operator, certificate: object) -> None:
+def check_block(
+    operator: Operator, inclusion: FieldMap, factor: Operator, certificate: object, whole: Operator | None = None
+) -> None:
     """Raise unless ``operator`` is the lclm of the conjugates of ``factor``, which is absolutely irreducible."""
-    check(factor, certificate, True)
+    check(factor, certificate, True, whole)
     if inclusion.is_identity and factor.coefficients == operator.coefficients:
         return
     if not divides(operator, inclusion, factor):

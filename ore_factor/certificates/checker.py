@@ -23,7 +23,7 @@ from collections.abc import Callable, Iterator
 from functools import partial
 
 from ore_factor.certificates.conjugates import check_conjugates
-from ore_factor.certificates.exponents import check_defects, check_exponents, check_order_one
+from ore_factor.certificates.exponents import check_defects, check_exponents, check_order_one, check_subquotient
 from ore_factor.certificates.local_to_global import check_local_to_global
 from ore_factor.certificates.monodromy import check_monodromy
 from ore_factor.certificates.p_curvature import check_p_curvature, check_p_curvature_over_constants
@@ -39,6 +39,7 @@ ABSOLUTE: dict[str, Check] = {
     "order one": check_order_one,
     "exponents": check_exponents,
     "defects": check_defects,
+    "subquotient": check_subquotient,
     "p-curvature": check_p_curvature,
     "local to global": check_local_to_global,
     "monodromy": check_monodromy,
@@ -79,11 +80,16 @@ def _models(operator: Operator, field: Field, onto: bool) -> Iterator[Operator]:
             yield Operator([field.polynomials([c[0] for c in table]) for table in tables])
 
 
-def check(operator: Operator, data: object, absolute: bool) -> None:
-    """Raise unless the certificate ``data`` proves ``operator`` irreducible: over the closure, if ``absolute``."""
+def check(operator: Operator, data: object, absolute: bool, whole: Operator | None = None) -> None:
+    """
+    Raise unless the certificate ``data`` proves ``operator`` irreducible: over the closure, if ``absolute``.
+
+    ``whole`` is a product of which the caller has shown ``operator`` to be a factor.
+    """
     if operator.order == 0:
         raise VerificationError("an operator of order 0 is a unit, and not irreducible")
     certificate, checks = Entry(data), {**ABSOLUTE, **OVER_CONSTANTS}
+    checks["subquotient"] = partial(check_subquotient, whole=whole)
     kind, field = certificate["kind"].choice(checks), certificate["field"].field()
     relative = kind in OVER_CONSTANTS
     if relative and absolute:

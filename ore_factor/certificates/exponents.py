@@ -21,6 +21,7 @@ from ore_factor.errors import VerificationError
 from ore_factor.operators.defects import defects_prove_irreducibility
 from ore_factor.operators.degree_bounds import degree_bounds
 from ore_factor.operators.normal_form import Operator
+from ore_factor.operators.subquotients import is_irreducible_subquotient, singular_polynomial
 
 
 def check_order_one(operator: Operator, certificate: Entry) -> None:
@@ -42,5 +43,11 @@ def check_exponents(operator: Operator, certificate: Entry) -> None:
 
 def check_defects(operator: Operator, certificate: Entry) -> None:
     """Derive the defects and the sums of exponents again."""
-    if not defects_prove_irreducibility(operator):
+    if not defects_prove_irreducibility(operator.all_places):
         raise VerificationError("no two free points leave a defect of at most 1 and exclude a factor of defect 0")
+
+
+def check_subquotient(operator: Operator, certificate: Entry, whole: Operator | None = None) -> None:
+    """Derive the local data again, at the singular points of ``whole``: a product that has this factor."""
+    if not is_irreducible_subquotient(operator, singular_polynomial(whole or operator)):
+        raise VerificationError("neither the exponents modulo the integers nor the defects exclude a factor")

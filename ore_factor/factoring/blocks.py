@@ -27,7 +27,7 @@ from ore_factor.constants.interface import FieldMap, compositum
 from ore_factor.factoring.by_eigenring import by_maximal_subfield
 from ore_factor.factoring.options import Options
 from ore_factor.factoring.outcomes import Outcome, Proof, Split
-from ore_factor.factoring.products import Piece, Product, find
+from ore_factor.factoring.products import Piece, Product, euler_shift, find
 from ore_factor.operators.normal_form import Operator, RationalOperator
 from ore_factor.runtime.progress import logger
 from ore_factor.runtime.tasks import finish
@@ -56,12 +56,12 @@ class Block:
         return self.operator.order // self.factor.order
 
 
-def _search(operator: Operator, options: Options) -> Outcome:
+def _search(operator: Operator, options: Options, whole: Operator) -> Outcome:
     """Over the closure, an operator over the ground field is searched there, where it is fastest."""
     rational = operator.over_ground() if options.extend and operator.order > 1 else None
     if rational is None or rational is operator:
-        return find(operator, options)
-    outcome = find(rational, options)
+        return find(operator, options, whole)
+    outcome = find(rational, options, whole)
     if isinstance(outcome, Split):
         inclusion, inner = compositum(operator.field, outcome.inclusion.target)
         return Split(inclusion, outcome.factor.map(inner))
@@ -73,6 +73,20 @@ def _is_least(operator: Operator, split: Split) -> bool:
     return split.inclusion.degree * split.factor.order <= operator.order
 
 
+def _divide(product: Product, index: int, split: Split) -> Product:
+    """Divide a piece by a factor over the constants, and hand each half the factor of it that is known."""
+    product = product.divide(index, product.pieces[index], split)
+    left, right = product.pieces[index : index + 2]
+    if above := split.above:
+        shift = euler_shift(split.factor) if product.euler else 0
+        quotient = above.factor.quotient(split.factor.map(above.inclusion), shift)
+        factor = quotient and Operator(quotient.numerators)
+        if not factor or not left.operator.map(above.inclusion).is_divisible_by(factor):
+            raise ArithmeticError("a factor failed the exact division")
+        left = replace(left, split=Split(above.inclusion, factor))
+    return product.with_piece(index, left).with_piece(index + 1, replace(right, split=split.below))
+
+
 def _settle(product: Product, index: int, split: Split, options: Options) -> Product:
     """Go from a right factor of a piece to one over the constants, or show that the piece is a block."""
     piece = product.pieces[index]
@@ -82,7 +96,7 @@ def _settle(product: Product, index: int, split: Split, options: Options) -> Pro
             split = Split(*over_least_field(split.inclusion, split.factor))
         if split.inclusion.is_identity:
             logger.info("found a right factor of order %d", split.factor.order)
-            return product.divide(index, piece, split)
+            return _divide(product, index, split)
         if not _is_least(operator, split):
             if common := intersection_of_conjugates(operator, split.inclusion, split.factor):
                 split = Split(identity, common)
@@ -100,7 +114,7 @@ def _settle(product: Product, index: int, split: Split, options: Options) -> Pro
                 split = better
                 continue
         logger.info("found a right factor of order %d, with %d conjugates", split.factor.order, split.inclusion.degree)
-        inner = _search(split.factor, options)
+        inner = _search(split.factor, options, product.whole)
         if not isinstance(inner, Split):
             return product.concluded(index, replace(piece, split=split), inner)
         split = Split(split.inclusion.then(inner.inclusion), inner.factor)
@@ -113,7 +127,7 @@ def refine_blocks(product: Product, options: Options) -> Product | None:
         return None
     piece = product.pieces[index]
     logger.info("operator of order %d and degree %d", piece.operator.order, piece.operator.degree)
-    outcome = piece.split or _search(piece.operator, options)
+    outcome = piece.split or _search(piece.operator, options, product.whole)
     if isinstance(outcome, Split):
         return _settle(product, index, outcome, options)
     return product.concluded(index, piece, outcome)

@@ -21,4 +21,4 @@ from ore_factor.runtime.tasks import Task
 def by_defects(operator: Operator) -> Task[Outcome]:
     """Return a proof, or ``None``."""
     yield costs.defects(operator)
-    return Proof("defects") if defects_prove_irreducibility(operator) else None
+    return Proof("defects") if defects_prove_irreducibility(operator.all_places) else None

@@ -20,6 +20,7 @@ from typing import NamedTuple, Union
 from ore_factor.factoring.by_defects import by_defects
 from ore_factor.factoring.by_eigenring import by_eigenring
 from ore_factor.factoring.by_exponent_field import by_exponent_field
+from ore_factor.factoring.by_long_solutions import by_long_solutions
 from ore_factor.factoring.by_p_curvature import by_p_curvature
 from ore_factor.factoring.by_solutions import by_solutions
 from ore_factor.factoring.by_top_series import by_top_series
@@ -47,6 +48,7 @@ class _Share(NamedTuple):
 _P_CURVATURE = _Share(2, 1000)
 _EXPONENT_FIELD = _Share(1 / 64, 0)  # it fails at its first prime, or succeeds
 _DEFECTS = _Share(1, 10_000)
+_LONG_SOLUTIONS = _Share(2, 10_000)
 _SOLUTIONS = _Share(8, 10_000)
 _TOP_SERIES = _Share(16, 30_000)
 _MONODROMY = _Share(4, 50_000)
@@ -73,6 +75,7 @@ def _climb(operator: Operator, options: Options) -> Outcome:
         if options.extend:
             schedule.add(by_exponent_field(operator), *_EXPONENT_FIELD)
         schedule.add(by_defects(operator), *_DEFECTS)
+        schedule.add(by_long_solutions(operator, options.extend), *_LONG_SOLUTIONS)
         for adjoint in (False, True):
             schedule.add(by_solutions(operator, adjoint), *_SOLUTIONS)
             schedule.add(by_top_series(operator, adjoint), *_TOP_SERIES)

@@ -14,10 +14,17 @@ from ore_factor.runtime.tasks import Task
 
 @dataclass(frozen=True)
 class Split:
-    """A proper right factor, checked by division, over the target of ``inclusion``."""
+    """
+    A proper right factor, checked by division, over the target of ``inclusion``.
+
+    One over the constants may come with a right factor of its own, ``below``, and with a right factor of the operator
+    that it divides, ``above``.
+    """
 
     inclusion: FieldMap
     factor: Operator
+    below: Split | None = None
+    above: Split | None = None
 
     @staticmethod
     def found(operator: Operator, factor: Operator, adjoint: bool, inclusion: FieldMap | None = None) -> Split:

@@ -23,13 +23,23 @@ from ore_factor.factoring.options import Options
 from ore_factor.factoring.outcomes import Outcome, Proof, Split
 from ore_factor.generic.protocols import Polynomial
 from ore_factor.operators.normal_form import Operator, RationalOperator
+from ore_factor.operators.subquotients import is_irreducible_subquotient, singular_polynomial
 from ore_factor.runtime.progress import logger
 
 
-def find(operator: Operator, options: Options) -> Outcome:
-    """Search, unless the operator shows a factor."""
-    is_free = options.extend and options.algorithm in ("auto", "exact")
-    return (by_symbol(operator) if is_free else None) or search(operator, options)
+def find(operator: Operator, options: Options, whole: Operator) -> Outcome:
+    """Search, unless the operator shows a factor, or inherits a proof from the ``whole`` product."""
+    if options.algorithm not in ("auto", "exact"):
+        return search(operator, options)
+    return (by_symbol(operator) if options.extend else None) or _inherited(operator, whole) or search(operator, options)
+
+
+def _inherited(operator: Operator, whole: Operator) -> Proof | None:
+    """Try the proof for a factor that is far larger than the ``whole`` product."""
+    is_large = operator.order > 1 and operator.degree > 2 * whole.degree + 20
+    return (
+        Proof("subquotient") if is_large and is_irreducible_subquotient(operator, singular_polynomial(whole)) else None
+    )
 
 
 def euler_shift(operator: Operator) -> int:
@@ -80,6 +90,7 @@ class Product:
 
     inclusion: FieldMap
     pieces: tuple[Piece, ...]
+    whole: Operator  # the input
     euler: bool = False  # whether right factors are scaled to be polynomial in x and x d/dx
 
     @staticmethod
@@ -88,7 +99,7 @@ class Product:
         operator = Operator(given.numerators)
         identity = FieldMap.identity(operator.field)
         piece = Piece(given.numerators[-1] // operator.coefficients[-1], given.denominator, operator, identity)
-        return Product(identity, (piece,), euler)
+        return Product(identity, (piece,), operator, euler)
 
     @property
     def unproved(self) -> list[int]:
@@ -124,7 +135,9 @@ class Product:
         denominator = piece.denominator * inner.polynomial(scale)
         halves = Piece(numerator, denominator, left, inner), Piece(one.shift(shift), one, split.factor, inner)
         others = [other.map(further) for other in self.pieces]
-        return Product(self.inclusion.then(further), (*others[:index], *halves, *others[index + 1 :]), self.euler)
+        return replace(
+            self, inclusion=self.inclusion.then(further), pieces=(*others[:index], *halves, *others[index + 1 :])
+        )
 
     def next_index(self) -> int | None:
         """Return the index of the last piece that has not been searched, if there is one."""
@@ -146,7 +159,7 @@ class Product:
             return None
         piece = self._working_form(self.pieces[index], options)
         logger.info("operator of order %d and degree %d", piece.operator.order, piece.operator.degree)
-        outcome = find(piece.operator, options)
+        outcome = find(piece.operator, options, self.whole)
         if isinstance(outcome, Split):
             logger.info("found a right factor of order %d", outcome.factor.order)
             return self.divide(index, piece, outcome)

@@ -13,7 +13,7 @@ Of these two operators of Kummer, the second has a polynomial solution of degree
     sage: from ore_factor.operators.normal_form import Operator
     sage: x = QQ["x"].gen()
     sage: kummer = lambda a, c: Operator([-a*x^0, c - x, x])
-    sage: [defects_prove_irreducibility(kummer(a, 1)) for a in (1/2 - 10^6, -10^6)]
+    sage: [defects_prove_irreducibility(kummer(a, 1).all_places) for a in (1/2 - 10^6, -10^6)]
     [True, False]
 """
 
@@ -26,7 +26,6 @@ from itertools import combinations, product
 
 from ore_factor.generic.polynomials import total
 from ore_factor.operators.exponential_parts import ExponentClass, ExponentialPart
-from ore_factor.operators.normal_form import Operator
 from ore_factor.operators.places import Place
 from ore_factor.operators.plain_series import plain_series_count
 from ore_factor.runtime.deadlines import checkpoint
@@ -98,10 +97,14 @@ def _free_sets(points: Sequence[_Point]) -> Iterator[tuple[_Point, ...]]:
     yield from ((point,) for point in points if point.place.degree <= 2)
 
 
-def defects_prove_irreducibility(operator: Operator) -> bool:
-    """Whether two free points leave a total defect of at most 1, and no composition factor can have the defect 0."""
+def defects_prove_irreducibility(places: Sequence[Place]) -> bool:
+    """
+    Whether two free points leave a total defect of at most 1, and no composition factor can have the defect 0.
+
+    The ``places`` hold infinity, and all the points where some solution is not meromorphic.
+    """
     points = []
-    for place in operator.all_places:
+    for place in places:
         unramified = [part for part in place.parts if part.ramification == 1]
         if not unramified:
             return False

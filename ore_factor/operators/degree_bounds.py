@@ -23,6 +23,7 @@ With 11/2 for 5, the exponents leave no room for any factor::
 
 from __future__ import annotations
 
+from collections.abc import Sequence
 from dataclasses import dataclass
 from fractions import Fraction
 from math import lcm
@@ -123,16 +124,15 @@ def _least_sums(place: Place, terms: list[Fraction], unit: int, modulus: int) ->
     return table
 
 
-def degree_bounds(operator: Operator, adjoint: bool = False) -> DegreeBounds:
-    """Return bounds for the proper right factors over the algebraic closure; with ``adjoint``, of the adjoint."""
-    places = operator.all_places
+def _bounds(places: Sequence[Place], adjoint: bool) -> dict[int, int]:
+    """Return a bound, perhaps negative, for each order that the congruences allow."""
     data = [_local_terms(place, adjoint) for place in places]
     ramification = lcm(*(place.ramification for place in places))
     unit = lcm(ramification, *(e.denominator for terms, _ in data for e in terms))
     modulus = unit // ramification
     tables = [_least_sums(place, terms, unit, modulus) for place, (terms, _) in zip(places, data)]
-    leading = {}
-    for s in range(1, operator.order):
+    bounds = {}
+    for s in range(1, places[0].order):
         sums: _Sums = {0: 0}
         for place, table in zip(places, tables):
             if len(table[s]) == 1 or None in sums:  # one choice is best at all the conjugate points
@@ -143,7 +143,16 @@ def degree_bounds(operator: Operator, adjoint: bool = False) -> DegreeBounds:
                     sums = _combine(sums, table[s], modulus)
         least = sums.get(None, sums.get(0))
         if least is not None:
-            bound = sum(place.degree * loss[s] for place, (_, loss) in zip(places, data)) + (-least) // unit
-            if bound >= 0:
-                leading[s] = bound
+            bounds[s] = sum(place.degree * loss[s] for place, (_, loss) in zip(places, data)) + (-least) // unit
+    return bounds
+
+
+def orders_modulo_integers(places: Sequence[Place]) -> list[int]:
+    """Return the orders that a proper right factor can have, if all the exponents elsewhere are integers."""
+    return list(_bounds(places, False))
+
+
+def degree_bounds(operator: Operator, adjoint: bool = False) -> DegreeBounds:
+    """Return bounds for the proper right factors over the algebraic closure; with ``adjoint``, of the adjoint."""
+    leading = {s: bound for s, bound in _bounds(operator.all_places, adjoint).items() if bound >= 0}
     return DegreeBounds(leading, 1 - operator.infinity.slope)

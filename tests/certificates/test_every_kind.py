@@ -12,6 +12,7 @@ CASES = [
     (theta - 1, {}),
     (Dx**2 - x, {}),
     (ELLIPTIC, {}),
+    (theta**2 * (3 * theta + 1) - x * (3 * theta - 179) * (2 * theta + 1) ** 2, {}),
     (theta**3 - x * (2 * theta + 1 + 2 * 10**6) * (2 * theta + 1) ** 2, {}),
     (Dx**2 - x**2 + 10**9 + 1 / x**2 + 1 / (x - 1), {}),
     (gauss(*rationals("1/3 1/5 1/7")), {"algorithm": "hybrid"}),

@@ -26,6 +26,8 @@ def released(kind):
     """Return a stored result whose first certificate is of this kind."""
     if kind == "defects":
         return ((x * Dx) ** 3 - x * (2 * x * Dx + 1 + 2 * 10**6) * (2 * x * Dx + 1) ** 2).factorization()
+    if kind == "subquotient":
+        return ((x * Dx) ** 2 * (3 * x * Dx + 1) - x * (3 * x * Dx - 179) * (2 * x * Dx + 1) ** 2).factorization()
     return next(F for F in map(Factorization.from_json, RELEASED) if F.certificates[0]["kind"] == kind)
 
 

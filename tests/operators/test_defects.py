@@ -14,7 +14,7 @@ from ore_factor.operators.normal_form import Operator
 
 def proves(operator):
     pairs = [(c.numerator(), c.denominator()) for c in operator.list()]
-    return defects_prove_irreducibility(Operator(over_common_denominator(pairs, QQ["x"])[0]))
+    return defects_prove_irreducibility(Operator(over_common_denominator(pairs, QQ["x"])[0]).all_places)
 
 
 def family(alphas, betas, z=x, rate=0):

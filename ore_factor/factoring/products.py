@@ -36,7 +36,7 @@ def find(operator: Operator, options: Options, whole: Operator) -> Outcome:
 
 def _inherited(operator: Operator, whole: Operator) -> Proof | None:
     """Try the proof for a factor that is far larger than the ``whole`` product."""
-    is_large = operator.order > 1 and operator.degree > 2 * whole.degree + 20
+    is_large = operator.order > 1 and operator.degree > 2 * whole.degree + 6
     return (
         Proof("subquotient") if is_large and is_irreducible_subquotient(operator, singular_polynomial(whole)) else None
     )

@@ -41,7 +41,7 @@ from ore_factor.solvers.polynomial_solutions import polynomial_solutions
 from ore_factor.solvers.top_series import class_fields
 
 #: A solution is long if the degree of its polynomial exceeds that of the operator by this much.
-_LONG = 30
+_LONG = 12
 #: Beside a long solution, those of up to this many times its degree are sought.
 _SPREAD = 20
 

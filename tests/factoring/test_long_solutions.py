@@ -16,7 +16,7 @@ def shifted(shifts, z, core):
     return product(at_zero) - z * product(at_infinity)
 
 
-@pytest.mark.parametrize("shifts", [(45,), (-45,), (45, -42), (42, 45), (-42, -45)])
+@pytest.mark.parametrize("shifts", [(45,), (-45,), (35, -32), (25, 22), (-22, -25)])
 @pytest.mark.parametrize("z, core", [(x, (HALF, HALF)), ((x - 2) / (x + 1), (HALF, SEVENTH)), (1 / x, (HALF,))])
 def test_shifts_in_either_direction(shifts, z, core):
     operator = shifted(shifts, z, core)
@@ -25,7 +25,7 @@ def test_shifts_in_either_direction(shifts, z, core):
     assert result.verify()
 
 
-@pytest.mark.parametrize("shift", [40, -40])
+@pytest.mark.parametrize("shift", [20, -20])
 @pytest.mark.parametrize("extend, orders", [(True, [1, 1, 2]), (False, [2, 2])])
 def test_conjugate_solutions(shift, extend, orders):
     t = x * Dx

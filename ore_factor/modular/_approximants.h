@@ -18,8 +18,8 @@ typedef struct {
     count delay, degree, used;
 } Row;
 
-/* The iteration serves up to this many terms. */
-static count few_terms(count size, count step) { return MAX(MAX(160, 6 * size), 2 * step); }
+/* The iteration serves up to this many terms. It has one thread, so it leaves more to the products if they have several. */
+static count few_terms(count size, count step, count threads) { return MAX(MAX(128, (threads > 1 ? 2 : 4) * size), 2 * step); }
 
 static void extend(Row *row, count used)
 {
@@ -131,28 +131,13 @@ static word *residuals(Work *work, Matrix basis, Problem problem, count start)
     count step = problem.step, terms = problem.terms - start, wanted = (terms + step - 1) / step;
     count points = points_for_residual(work, basis, wanted, step), overlap = basis.length - 1, gain = points - overlap;
     count columns = (wanted + gain - 1) / gain * step;
-    Matrix pieces = {allocate(work, points, problem.size * columns, sizeof(word)), problem.size, columns, points};
-    Matrix product = {NULL};
-    word *result = allocate(work, basis.rows, terms, sizeof(word));
-    count *offsets = allocate(work, columns, 1, sizeof(count));
-    for (count c = 0; !work->failed && c < columns; c++)
-        offsets[c] = c / step * gain * step + c % step;
-    for (count j = 0; !work->failed && j < problem.size; j++)
-        for (count d = 0; d < points; d++) {
-            word *to = pieces.words + (d * problem.size + j) * columns;
-            for (count c = 0; c < columns; c++) {
-                count n = start + (d - overlap) * step + offsets[c];
-                to[c] = n >= 0 && n < problem.terms ? problem.series[j * problem.stride + n] : 0;
-            }
-        }
-    if (!work->failed)
-        multiply(work, &product, basis, pieces, points, overlap);
-    for (count i = 0; !work->failed && i < basis.rows; i++)
-        for (count d = 0; d < gain; d++)
-            for (count c = 0; c < columns && d * step + offsets[c] < terms; c++)
-                result[i * terms + d * step + offsets[c]] = product.words[(d * basis.rows + i) * columns + c];
-    free(pieces.words), free(product.words), free(offsets);
-    return result;
+    Pieces read = {problem.stride, problem.terms, start - overlap * step, step, gain};
+    Pieces written = {terms, terms, 0, step, gain};
+    Matrix series = {(word *)problem.series, problem.size, columns, points, &read};
+    Matrix product = {allocate(work, basis.rows, terms, sizeof(word)), .pieces = &written};
+    if (product.words)
+        multiply(work, &product, basis, series, points, overlap);
+    return product.words;
 }
 
 static void trim(Matrix *a)
@@ -170,7 +155,7 @@ static int solve(Work *work, Matrix *basis, Problem problem, int track)
     count longest = 0; /* no entry of any basis has a higher degree */
     for (count j = 0; j < problem.size; j++)
         longest = MAX(longest, MIN(problem.terms, problem.bound - problem.degrees[j]));
-    if (problem.terms <= few_terms(problem.size, problem.step) || 2 * longest + 2 > most_points(work))
+    if (problem.terms <= few_terms(problem.size, problem.step, work->threads) || 2 * longest + 2 > most_points(work))
         return iterate(work, basis, problem, track);
     Problem half = problem;
     Matrix first = {NULL}, second = {NULL};

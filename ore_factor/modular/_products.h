@@ -2,11 +2,20 @@
 
 /* Entries are transformed in strips of this many. */
 #define STRIP 32
+/* Their coefficients lie far apart, and are fetched this many ahead. */
+#define AHEAD 12
 
-/* Coefficient d of entry (i, j) is at (d * rows + i) * columns + j. */
+/* Long series, one to a row, seen as a matrix of short polynomials. Coefficient d of column c is the term
+ * first + (c / step * gain + d) * step + c % step of its row, and zero outside the `terms`. */
+typedef struct {
+    count stride, terms, first, step, gain;
+} Pieces;
+
+/* Unless it is in `pieces`, coefficient d of entry (i, j) is at (d * rows + i) * columns + j. */
 typedef struct {
     word *words;
     count rows, columns, length;
+    const Pieces *pieces;
 } Matrix;
 
 static count round_up(count n, count unit) { return (n + unit - 1) / unit * unit; }
@@ -52,12 +61,48 @@ typedef struct {
 
 static count strips_of(const Product *job, int k) { return (job->strides[k] + STRIP - 1) / STRIP; }
 
-static inline void copy_strip(word *to, const word *from, count n)
+/* Copy `length` runs of n words, at most a strip, which start these many words apart. */
+static void copy_runs(word *to, count to_stride, const word *from, count from_stride, count length, count n)
 {
-    if (n == STRIP)
-        memcpy(to, from, STRIP * sizeof(word));
-    else
-        memcpy(to, from, n * sizeof(word));
+    for (count d = 0; d < length; d++, to += to_stride, from += from_stride) {
+        for (count i = 0; i < n && d + AHEAD < length; i += 8)
+            __builtin_prefetch(to_stride > from_stride ? to + AHEAD * to_stride + i : from + AHEAD * from_stride + i);
+        if (n == STRIP)
+            memcpy(to, from, STRIP * sizeof(word));
+        else
+            memcpy(to, from, n * sizeof(word));
+    }
+}
+
+/* Copy n entries of a matrix, from the `first`, into a strip of this width; or back, if `is_written`. */
+static void exchange(const Matrix *a, count first, count n, word *strip, count width, int is_written)
+{
+    const Pieces *cut = a->pieces;
+    if (!cut) {
+        if (is_written)
+            copy_runs(a->words + first, a->rows * a->columns, strip, width, a->length, n);
+        else
+            copy_runs(strip, width, a->words + first, a->rows * a->columns, a->length, n);
+        return;
+    }
+    count starts[STRIP], step = cut->step, terms = cut->terms, length = a->length;
+    word *rows[STRIP];
+    for (count e = 0; e < n; e++) {
+        count c = (first + e) % a->columns;
+        rows[e] = a->words + (first + e) / a->columns * cut->stride;
+        starts[e] = cut->first + c / step * cut->gain * step + c % step;
+    }
+    for (count block = 0; block < length; block += 64)
+        for (count e = 0; e < n; e++) {
+            count at = starts[e] + block * step, stop = MIN(length, block + 64);
+            word *row = rows[e], *column = strip + e;
+            if (is_written)
+                for (count d = block; d < stop && at < terms; d++, at += step)
+                    row[at] = column[d * width];
+            else
+                for (count d = block; d < stop; d++, at += step)
+                    column[d * width] = (size_t)at < (size_t)terms ? row[at] : 0;
+        }
 }
 
 static void evaluate_strip(const void *argument, count item, count thread)
@@ -70,11 +115,9 @@ static void evaluate_strip(const void *argument, count item, count thread)
     word *strip = job->strips + thread * job->size * job->width;
     if (used < width)
         memset(strip, 0, a->length * width * sizeof(word));
-    for (count d = 0; d < a->length; d++)
-        copy_strip(strip + d * width, a->words + d * entries + first, used);
+    exchange(a, first, used, strip, width, 0);
     job->work->path->evaluate(strip, width, job->size, 0, a->length, job->points, &job->work->roots, &job->work->m);
-    for (count n = 0; n < job->points; n++)
-        copy_strip(job->values[k] + n * job->strides[k] + first, strip + n * width, width);
+    copy_runs(job->values[k] + first, job->strides[k], strip, width, job->points, width);
 }
 
 static void multiply_values(const void *argument, count n, count thread)
@@ -95,27 +138,28 @@ static void interpolate_strip(const void *argument, count item, count thread)
     word *strip = job->strips + thread * job->size * job->width;
     count clear = used < width ? 0 : job->points;
     memset(strip + clear * width, 0, (job->size - clear) * width * sizeof(word));
-    for (count n = 0; n < job->points; n++)
-        copy_strip(strip + n * width, job->values[2] + n * job->strides[2] + first, used);
+    copy_runs(strip, width, job->values[2] + first, job->strides[2], job->points, used);
     work->path->interpolate(strip, width, job->size, 0, job->points, &work->roots, &work->m);
-    for (count d = 0; d < c->length; d++)
-        work->path->scale(c->words + d * entries + first, strip + (job->skipped + d) * width, used, job->unit, &work->m);
+    strip += job->skipped * width;
+    work->path->scale(strip, strip, c->length * width, job->unit, &work->m);
+    exchange(c, first, used, strip, width, 1);
 }
 
-/* Make the coefficients of a b from `skipped` to `points`, in new memory. No factor is empty or longer than `points`.
- * If that is a power of two, the product is taken modulo x^points - 1; otherwise it must be no longer either. */
+/* Make the coefficients of a b from `skipped` to `points`, in new memory unless c is in pieces. No factor is empty or
+ * longer than `points`. If that is a power of two, the product is taken modulo x^points - 1; otherwise it must be no
+ * longer either. */
 static int multiply(Work *work, Matrix *c, Matrix a, Matrix b, count points, count skipped)
 {
-    Product job = {work, {a, b, {NULL, a.rows, b.columns, points - skipped}}, .points = points, .skipped = skipped};
+    Product job = {work, {a, b, {c->words, a.rows, b.columns, points - skipped, c->pieces}}, .points = points};
     count total = 0;
     for (int k = 0; k < 3; k++) {
         total += job.strides[k] = round_up(job.matrices[k].rows * job.matrices[k].columns, 8);
         job.width = MIN(STRIP, MAX(job.width, job.strides[k]));
     }
-    job.size = power_above(points), c->words = NULL;
+    job.size = power_above(points), job.skipped = skipped;
     if (prepare_roots(work, job.size) < 0 ||
         !(job.values[0] = reserve(work, &work->values, points, total + 2 * work->threads * job.width)) ||
-        !(job.matrices[2].words = allocate(work, points - skipped, a.rows * b.columns, sizeof(word))))
+        (!c->pieces && !(job.matrices[2].words = allocate(work, points - skipped, a.rows * b.columns, sizeof(word)))))
         return -1;
     job.values[1] = job.values[0] + points * job.strides[0];
     job.values[2] = job.values[1] + points * job.strides[1];

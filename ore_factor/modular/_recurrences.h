@@ -43,7 +43,7 @@ static int look_ahead(Work *work, Recurrence *r, count n)
     Matrix head = r->table;
     head.length = MIN(head.length, 2 * s);
     for (count l = 0; l < r->depth && !work->failed; l++) {
-        Matrix product, past = {history_end(r, l) - s * size, size, 1, s};
+        Matrix product = {NULL}, past = {history_end(r, l) - s * size, size, 1, s};
         word *pending = r->pending + l * r->terms + n;
         if (multiply(work, &product, head, past, 2 * s, s) == 0)
             for (count k = 0; k < MIN(s, r->terms - n); k++)

@@ -6,11 +6,13 @@
 #include <pthread.h>
 #include <signal.h>
 #include <stdatomic.h>
+#include <sys/mman.h>
 
 /* Effort is counted in products of residues: between two polls, and the least that is worth another thread. */
 #define POLL_EFFORT 20000000
-#define THREAD_EFFORT 400000
+#define THREAD_EFFORT 1000000
 #define MOST_THREADS 64
+#define HUGE_PAGE ((size_t)2 << 20)
 
 typedef struct {
     void *start;
@@ -32,8 +34,13 @@ typedef struct {
 static void *allocate(Work *work, count a, count b, size_t size)
 {
     void *start = NULL;
-    if ((double)a * b * size > 0x1p60 || posix_memalign(&start, 64, (size_t)a * b * size + 64))
+    size_t bytes = (size_t)a * b * size + 64, alignment = bytes < 2 * HUGE_PAGE ? 64 : HUGE_PAGE;
+    if ((double)a * b * size > 0x1p60 || posix_memalign(&start, alignment, bytes))
         return work->failed = NO_MEMORY, NULL;
+#ifdef MADV_HUGEPAGE
+    if (alignment == HUGE_PAGE) /* transforms stride over many pages */
+        madvise(start, bytes, MADV_HUGEPAGE);
+#endif
     return start;
 }
 

@@ -33,7 +33,7 @@ def kernel_work(probes: int, inputs: int, order: int, degree: int, terms: int) -
     reach = min(degree + 1, terms)
     dot_product = reach if reach <= 256 else 40 * log2(reach / 4)  # beyond 256 the product is relaxed
     series = probes * (0.04 + (order + 1) * (0.003 + 0.00015 * dot_product)) + 0.003 * inputs
-    iterated = min(max(terms, 1), max(160, 6 * inputs))
+    iterated = min(max(terms, 1), max(128, 4 * inputs))
     halvings = log2(max(terms, 1) / iterated)
     products = halvings * (0.025 + inputs * (0.01 + 0.00016 * inputs) * (1 + halvings / 10))
     return Work(terms * series, terms * (0.15 + 0.00013 * inputs * iterated + products))

@@ -18,8 +18,8 @@ typedef struct {
     count delay, degree, used;
 } Row;
 
-/* The iteration serves up to this many terms. It has one thread, so it leaves more to the products if they have several. */
-static count few_terms(count size, count step, count threads) { return MAX(MAX(128, (threads > 1 ? 2 : 4) * size), 2 * step); }
+/* The iteration serves up to this many terms. It has one thread, so with several it leaves more to the products. */
+static count few_terms(count size, count step, count threads) { return MAX(128, 2 * MAX(step, size << (threads < 2))); }
 
 static void extend(Row *row, count used)
 {
@@ -66,7 +66,8 @@ static int iterate(Work *work, Matrix *basis, Problem problem, int track)
     count size = problem.size, terms = problem.terms, alive = size, lowest = problem.bound;
     for (count j = 0; j < size; j++)
         lowest = MIN(lowest, problem.degrees[j]);
-    count room = round_up(track ? (MIN(terms, problem.bound - lowest) + 1) * size : 0, 8), each = room + round_up(terms, 8);
+    count room = round_up(track ? (MIN(terms, problem.bound - lowest) + 1) * size : 0, 8);
+    count each = room + round_up(terms, 8);
     word *memory = reserve(work, &work->rows, size, each);
     Row *rows = allocate(work, size, 1, sizeof(Row));
     for (count j = 0; !work->failed && j < size; j++) {
@@ -113,7 +114,8 @@ static count points_for_residual(const Work *work, Matrix basis, count wanted, c
         count gain = points - basis.length + 1, pieces = (wanted + gain - 1) / gain, columns = pieces * step;
         count entries = basis.rows * basis.columns;
         double moved = round_up(entries, 8) + round_up(basis.rows * columns, 8) + round_up(basis.columns * columns, 8);
-        double cost = points * (moved * (8 + bits_for(points)) + basis.rows * (basis.columns + 8) * round_up(columns, 8) / 2);
+        double multiplied = basis.rows * (basis.columns + 8) * round_up(columns, 8) / 2;
+        double cost = points * (moved * (8 + bits_for(points)) + multiplied);
         if (!best || cost < least)
             best = points, least = cost;
         if (pieces == 1)

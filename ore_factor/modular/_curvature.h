@@ -8,8 +8,9 @@
 static void expand_at(Work *work, Matrix *a, word point)
 {
     count size = a->columns, p = work->m.p;
-    for (; a->length > p; a->length--) /* (x - point)^p = x^p - point */
-        work->path->axpy(a->words + (a->length - 1 - p) * size, a->words + (a->length - 1) * size, size, point, &work->m);
+    for (count j = a->length - 1; j >= p; j--) /* (x - point)^p = x^p - point */
+        work->path->axpy(a->words + (j - p) * size, a->words + j * size, size, point, &work->m);
+    a->length = MIN(a->length, p);
     for (count done = 0; point && done < a->length && spend(work, 2 * a->length * size) == 0; done++)
         for (count j = a->length - 2; j >= done; j--)
             work->path->axpy(a->words + j * size, a->words + (j + 1) * size, size, point, &work->m);
@@ -30,8 +31,8 @@ static word *remainders(Work *work, Matrix a)
         memset(weights + n - reach, 0, (reach + order + 1) * sizeof(word));
         for (count j = 0; j <= reach; falling = mul(falling, n - j++, m))
             work->path->axpy(weights + n - j, a.words + j * a.columns, a.columns, falling, m);
-        for (count i = 0; i < order; i++)
-            u[i * length + n + order] = work->path->dot(weights + n - reach, u + i * length + n - reach, reach + order, m);
+        for (word *column = u + n; column < u + order * length; column += length)
+            column[order] = work->path->dot(weights + n - reach, column - reach, reach + order, m);
         spend(work, 4 * a.columns * (reach + order));
     }
     free(weights);

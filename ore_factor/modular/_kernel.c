@@ -185,7 +185,7 @@ static PyObject *derivatives(PyObject *self, PyObject *args)
         leave_python(&work);
         if (k) {
             word *last = f;
-            differentiate(&work, next, f, terms, exponent[0], exponent, u);
+            differentiate(&work, next, f, terms, exponent, u);
             f = next, next = last, exponent[0] = add(exponent[0], step, p);
         }
         memset(next, 0, delay * sizeof(word));

@@ -50,16 +50,17 @@ static int prepare_roots(Work *work, count size)
     return 0;
 }
 
-/* The values of matrix k at point n are at values[k] + n * strides[k]. Matrix 2 is the product of the others. */
+/* Matrix 2 is the product of the others. The values at one point lie together, in `stride` words: those of matrix k
+ * start at values[k], and the product replaces the factors. Each thread has `room` words of its own. */
 typedef struct {
     const Work *work;
     Matrix matrices[3];
-    word *values[3], *strips;
-    count strides[3], points, size, skipped, width;
+    word *values[3], *own;
+    count padded[3], stride, room, points, size, skipped;
     Factor unit;
 } Product;
 
-static count strips_of(const Product *job, int k) { return (job->strides[k] + STRIP - 1) / STRIP; }
+static count strips_of(const Product *job, int k) { return (job->padded[k] + STRIP - 1) / STRIP; }
 
 /* Copy `length` runs of n words, at most a strip, which start these many words apart. */
 static void copy_runs(word *to, count to_stride, const word *from, count from_stride, count length, count n)
@@ -111,21 +112,24 @@ static void evaluate_strip(const void *argument, count item, count thread)
     int k = item >= strips_of(job, 0);
     const Matrix *a = job->matrices + k;
     count first = (item - k * strips_of(job, 0)) * STRIP, entries = a->rows * a->columns;
-    count width = MIN(STRIP, job->strides[k] - first), used = MIN(width, entries - first);
-    word *strip = job->strips + thread * job->size * job->width;
+    count width = MIN(STRIP, job->padded[k] - first), used = MIN(width, entries - first);
+    word *strip = job->own + thread * job->room;
     if (used < width)
         memset(strip, 0, a->length * width * sizeof(word));
     exchange(a, first, used, strip, width, 0);
     job->work->path->evaluate(strip, width, job->size, 0, a->length, job->points, &job->work->roots, &job->work->m);
-    copy_runs(job->values[k] + first, job->strides[k], strip, width, job->points, width);
+    copy_runs(job->values[k] + first, job->stride, strip, width, job->points, width);
 }
 
 static void multiply_values(const void *argument, count n, count thread)
 {
     const Product *job = argument;
     const Matrix *a = job->matrices, *b = a + 1;
-    job->work->path->product(job->values[2] + n * job->strides[2], job->values[0] + n * job->strides[0],
-                             job->values[1] + n * job->strides[1], a->rows, a->columns, b->columns, &job->work->m);
+    word *own = job->own + thread * job->room, *left = job->values[0] + n * job->stride;
+    for (count i = 0; n + 1 < job->points && i < MIN(job->stride, 1024); i += 8)
+        __builtin_prefetch(left + job->stride + i);
+    job->work->path->product(own, left, left + job->padded[0], a->rows, a->columns, b->columns, &job->work->m);
+    memcpy(left, own, a->rows * b->columns * sizeof(word));
 }
 
 static void interpolate_strip(const void *argument, count item, count thread)
@@ -134,11 +138,11 @@ static void interpolate_strip(const void *argument, count item, count thread)
     const Work *work = job->work;
     const Matrix *c = job->matrices + 2;
     count first = item * STRIP, entries = c->rows * c->columns;
-    count width = MIN(STRIP, job->strides[2] - first), used = MIN(width, entries - first);
-    word *strip = job->strips + thread * job->size * job->width;
+    count width = MIN(STRIP, job->padded[2] - first), used = MIN(width, entries - first);
+    word *strip = job->own + thread * job->room;
     count clear = used < width ? 0 : job->points;
     memset(strip + clear * width, 0, (job->size - clear) * width * sizeof(word));
-    copy_runs(strip, width, job->values[2] + first, job->strides[2], job->points, used);
+    copy_runs(strip, width, job->values[2] + first, job->stride, job->points, used);
     work->path->interpolate(strip, width, job->size, 0, job->points, &work->roots, &work->m);
     strip += job->skipped * width;
     work->path->scale(strip, strip, c->length * width, job->unit, &work->m);
@@ -151,22 +155,20 @@ static void interpolate_strip(const void *argument, count item, count thread)
 static int multiply(Work *work, Matrix *c, Matrix a, Matrix b, count points, count skipped)
 {
     Product job = {work, {a, b, {c->words, a.rows, b.columns, points - skipped, c->pieces}}, .points = points};
-    count total = 0;
-    for (int k = 0; k < 3; k++) {
-        total += job.strides[k] = round_up(job.matrices[k].rows * job.matrices[k].columns, 8);
-        job.width = MIN(STRIP, MAX(job.width, job.strides[k]));
-    }
-    job.size = power_above(points), job.skipped = skipped;
+    for (int k = 0; k < 3; k++)
+        job.padded[k] = round_up(job.matrices[k].rows * job.matrices[k].columns, 8);
+    job.stride = MAX(job.padded[0] + job.padded[1], job.padded[2]) | 8; /* an odd number of cache lines */
+    count width = MIN(STRIP, MAX(MAX(job.padded[0], job.padded[1]), job.padded[2]));
+    job.size = power_above(points), job.skipped = skipped, job.room = MAX(job.size * width, job.padded[2]);
     if (prepare_roots(work, job.size) < 0 ||
-        !(job.values[0] = reserve(work, &work->values, points, total + 2 * work->threads * job.width)) ||
+        !(job.values[0] = reserve(work, &work->values, points * job.stride + work->threads * job.room, 1)) ||
         (!c->pieces && !(job.matrices[2].words = allocate(work, points - skipped, a.rows * b.columns, sizeof(word)))))
         return -1;
-    job.values[1] = job.values[0] + points * job.strides[0];
-    job.values[2] = job.values[1] + points * job.strides[1];
-    job.strips = job.values[0] + points * total;
+    job.values[1] = job.values[0] + job.padded[0], job.values[2] = job.values[0];
+    job.own = job.values[0] + points * job.stride;
     job.unit = factor_of(work->m.p - (work->m.p - 1) / job.size, &work->m);
     *c = job.matrices[2];
-    count each = points * job.width * (2 + bits_for(points));
+    count each = points * width * (2 + bits_for(points));
     if (for_each(work, evaluate_strip, &job, strips_of(&job, 0) + strips_of(&job, 1), each) < 0 ||
         for_each(work, multiply_values, &job, points, 8 + a.rows * (a.columns + 8) * b.columns / 2) < 0)
         return -1;

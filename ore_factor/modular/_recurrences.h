@@ -23,7 +23,10 @@ typedef struct {
     word *taylor, *sums, *now, indicial[BLOCK], inverses[BLOCK];
 } Recurrence;
 
-static word *history_end(const Recurrence *r, count l) { return r->history + (l * 2 * r->span + r->kept) * r->table.columns; }
+static word *history_end(const Recurrence *r, count l)
+{
+    return r->history + (l * 2 * r->span + r->kept) * r->table.columns;
+}
 
 static void invert_indicial(const Work *work, Recurrence *r, count start)
 {
@@ -144,9 +147,10 @@ static int expand(Work *work, Recurrence *r, const Exponent *exponents)
     return n == r->terms && !work->failed;
 }
 
-/* Write t^u (theta + first + exponent[1] / t + ... + exponent[u] / t^u) f. */
-static void differentiate(const Work *work, word *out, const word *f, count terms, word first, const word *exponent, count u)
+/* Write t^u (theta + exponent[0] + exponent[1] / t + ... + exponent[u] / t^u) f. */
+static void differentiate(const Work *work, word *out, const word *f, count terms, const word *exponent, count u)
 {
+    word first = exponent[0];
     memset(out, 0, MIN(u, terms) * sizeof(word));
     for (count n = u; n < terms; n++, first = add(first, 1, work->m.p))
         out[n] = mul(f[n - u], first, &work->m);

@@ -19,7 +19,7 @@ EXAMPLES::
 from __future__ import annotations
 
 from abc import ABC, abstractmethod
-from collections.abc import Callable, Iterator, Sequence
+from collections.abc import Callable, Iterable, Iterator, Sequence
 from dataclasses import dataclass
 from functools import cached_property
 from itertools import count, islice
@@ -141,8 +141,12 @@ class Field(ABC):
     # Equations
 
     @abstractmethod
-    def factor(self, f: Polynomial) -> list[tuple[Polynomial, int]]:
-        """Return the monic irreducible factors and their multiplicities, in a fixed order."""
+    def factor(self, f: Polynomial, hints: Iterable[Polynomial] = ()) -> list[tuple[Polynomial, int]]:
+        """
+        Return the monic irreducible factors and their multiplicities, in a fixed order.
+
+        ``hints`` may share factors with ``f``. They change only the time.
+        """
 
     @abstractmethod
     def rational_roots(self, f: Polynomial) -> list[Rational]:

@@ -25,6 +25,7 @@ from sage.rings.number_field import number_field as sage_fields
 from sage.rings.rational_field import QQ
 
 from ore_factor.constants import pari_calls
+from ore_factor.constants.integer_factors import integer_factors
 from ore_factor.constants.interface import Field, FieldMap, Lifter, Reduction
 from ore_factor.constants.primes import (
     IntegerComponents,
@@ -91,7 +92,7 @@ class NumberField(Field):
                     return True
         return False
 
-    def _factors(self, f: Polynomial) -> list[tuple[Polynomial, int]]:
+    def _factors(self, f: Polynomial, hints: Iterable[Polynomial]) -> list[tuple[Polynomial, int]]:
         """PARI is slow in large fields, so spare it the rational factors and the polynomials that have no others."""
         ring, found = f.parent(), []
         if self.degree > _SMALL_FIELD:
@@ -104,10 +105,10 @@ class NumberField(Field):
         others = pari_calls.factor(self.modulus, [self.coordinates(c) for c in f.monic().list()])
         return found + [(ring([self(c(self.generator)) for c in g]), m) for g, m in others]
 
-    def factor(self, f: Polynomial) -> list[tuple[Polynomial, int]]:
+    def factor(self, f: Polynomial, hints: Iterable[Polynomial] = ()) -> list[tuple[Polynomial, int]]:
         if f.degree() <= 1:
             return [(f.monic(), 1)] if f.degree() == 1 else []
-        monic = [(g.monic(), int(m)) for g, m in self._factors(f)]
+        monic = [(g.monic(), int(m)) for g, m in self._factors(f, hints)]
         return sorted(monic, key=lambda pair: (pair[0].degree(), [rational_coordinates(-c) for c in pair[0].list()]))
 
     def rational_roots(self, f: Polynomial) -> list[Rational]:
@@ -197,8 +198,9 @@ class Rationals(NumberField):
     def rational_part(self, c: Element) -> Rational:
         return QQ(c)
 
-    def _factors(self, f: Polynomial) -> list[tuple[Polynomial, int]]:
-        return [(f.parent()([int(c) for c in g.coeffs()]), m) for g, m in integer_polynomial(f).factor()[1]]
+    def _factors(self, f: Polynomial, hints: Iterable[Polynomial]) -> list[tuple[Polynomial, int]]:
+        factors = integer_factors(integer_polynomial(f), map(integer_polynomial, hints))
+        return [(f.parent()([int(c) for c in g.coeffs()]), m) for g, m in factors]
 
     def adjoin_root(self, f: Polynomial, simplify: bool = True) -> tuple[FieldMap, Element]:
         if f.degree() == 1:

@@ -130,7 +130,7 @@ class Product:
         if division is None or not 0 < split.factor.order < piece.operator.order:
             raise ArithmeticError("a factor failed the exact division")
         scale, quotient = division.denominator, division.numerators
-        left, one = Operator(quotient), piece.numerator**0
+        left, one = Operator(quotient, relative=piece.operator), piece.numerator**0
         numerator = piece.numerator * inner.polynomial(quotient[-1] // left.coefficients[-1])
         denominator = piece.denominator * inner.polynomial(scale)
         halves = Piece(numerator, denominator, left, inner), Piece(one.shift(shift), one, split.factor, inner)

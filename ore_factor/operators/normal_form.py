@@ -37,13 +37,17 @@ class Operator:
 
     Its ``coefficients`` are coprime polynomials with integral coordinates. ``fraction_free`` holds the same in the
     ring of :meth:`~ore_factor.constants.interface.Field.fraction_free`. With ``field``, the input lies there too.
+    Factors and adjoints have many singular points in common, and hand them on as hints to a ``relative``.
     """
 
-    def __init__(self, coefficients: Coefficients, field: Field | None = None) -> None:
+    def __init__(
+        self, coefficients: Coefficients, field: Field | None = None, relative: Operator | None = None
+    ) -> None:
         self.field = field or field_of(coefficients[-1].base_ring())
         given = arithmetic.trim(coefficients if field else self.field.fraction_free(coefficients))
         self.fraction_free = self.field.primitive(given)
         self.coefficients = [self.field.polynomials(c) for c in self.fraction_free]
+        self._hints: list[Polynomial] = relative._hints if relative else []
         self._divisions: dict[tuple[Operator, int], Division[Polynomial]] = {}
         self.order = len(self.coefficients) - 1
         self.degree = max(int(c.degree()) for c in self.coefficients)
@@ -80,19 +84,22 @@ class Operator:
     @cached_property
     def adjoint(self) -> Operator:
         """The adjoint."""
-        return Operator(self._adjoint, self.field)
+        return Operator(self._adjoint, self.field, self)
 
     def twist(self, numerator: Polynomial, denominator: Polynomial) -> Operator:
         r"""Return the operator whose solutions are ours divided by `\exp \int n/d`."""
         if not numerator:
             return self
         n, d = self.field.fraction_free([numerator, denominator])
-        return Operator(arithmetic.twist(self.fraction_free, n, d), self.field)
+        return Operator(arithmetic.twist(self.fraction_free, n, d), self.field, self)
 
     @cached_property
     def places(self) -> list[FinitePlace]:
         """The finite singular points, in sets of conjugates."""
-        factors = self.field.factor(self.coefficients[-1])
+        *lower, leading = self.coefficients
+        apparent = [c + leading.derivative() for c in lower[-1:]]  # zero where the exponents are 0, ..., r - 2, r
+        factors = self.field.factor(leading, [*self._hints, *filter(None, apparent)])
+        self._hints += [q for q, _ in factors if q.degree() > 1 and q not in self._hints]
         return [FinitePlace(self.coefficients, self.fraction_free, q, m) for q, m in factors]
 
     @cached_property
@@ -152,7 +159,7 @@ class Operator:
             )
             if division.remainder:
                 return None
-            self._divisions[right, shift] = division
+            self._divisions[right, shift], right._hints = division, self._hints
         return self._divisions[right, shift]
 
     def is_divisible_by(self, right: Operator) -> bool:
@@ -179,7 +186,7 @@ class Operator:
             raise ArithmeticError("a factor failed the exact division")
         multiple = leading // self.fraction_free[-1]
         numerators = [multiple * c for c in division.quotient]
-        return Operator(arithmetic.adjoint_over(numerators, division.scale)[0], self.field)
+        return Operator(arithmetic.adjoint_over(numerators, division.scale)[0], self.field, self)
 
 
 @dataclass(frozen=True)

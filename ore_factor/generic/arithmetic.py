@@ -20,13 +20,13 @@ EXAMPLES::
 
 from __future__ import annotations
 
-from collections.abc import Callable, Sequence
+from collections.abc import Sequence
 from dataclasses import dataclass
 from typing import Generic, TypeVar
 
 from flint import nmod_mat, nmod_poly
 
-from ore_factor.generic.polynomials import P, quo_rem, without_content
+from ore_factor.generic.polynomials import P, exact_quotient, without_content
 from ore_factor.generic.protocols import Polynomial, RationalFunction
 from ore_factor.runtime.deadlines import checkpoint
 
@@ -116,12 +116,8 @@ class Division(Generic[P]):
     remainder: list[P]
 
 
-def pseudo_divide(a: Sequence[P], b: Sequence[P], may_divide: Callable[[P, P], bool] | None = None) -> Division[P]:
-    """
-    Return a polynomial `c` and operators `q` and `r` with `c a = q b + r`, where `r` has lower order than `b`.
-
-    ``may_divide(g, f)`` spares divisions of `f` by `g` that would fail, and whose remainders would swell.
-    """
+def pseudo_divide(a: Sequence[P], b: Sequence[P]) -> Division[P]:
+    """Return a polynomial `c` and operators `q` and `r` with `c a = q b + r`, where `r` has lower order than `b`."""
     shifted = [list(b)]
     for _ in range(len(a) - len(b)):
         shifted.append(differentiate(shifted[-1]))
@@ -130,9 +126,8 @@ def pseudo_divide(a: Sequence[P], b: Sequence[P], may_divide: Callable[[P, P], b
     while len(remainder) >= len(b):
         checkpoint()
         k = len(remainder) - len(b)
-        is_hopeless = may_divide is not None and not may_divide(b[-1], remainder[-1])
-        factor, rest = (remainder[-1], remainder[-1]) if is_hopeless else quo_rem(remainder[-1], b[-1])
-        if not rest.is_zero():
+        factor = exact_quotient(remainder[-1], b[-1])
+        if factor is None:
             common = remainder[-1].gcd(b[-1])
             missing, factor = b[-1] // common, remainder[-1] // common
             scale *= missing

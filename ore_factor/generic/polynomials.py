@@ -19,12 +19,15 @@ from itertools import count
 from typing import TypeVar
 
 from flint import nmod_poly
+from sage.rings.integer_ring import ZZ
 
 from ore_factor.generic.protocols import Polynomial, PolynomialRing, Rational
 
 T = TypeVar("T")
 #: A polynomial, exact or modulo a prime.
 P = TypeVar("P", Polynomial, nmod_poly)
+#: Up to this degree a division costs no more than two values.
+_LONG = 20
 
 
 def content(a: Sequence[P]) -> P:
@@ -47,8 +50,8 @@ def without_content(a: Sequence[P]) -> list[P]:
     for c in a:
         if _is_unit(common):
             return list(a)
-        quotient, rest = quo_rem(c, common)
-        if not rest.is_zero():
+        quotient = exact_quotient(c, common)
+        if quotient is None:
             smaller = common.gcd(c)
             excess, common = common // smaller, smaller
             quotients, quotient = [excess * f for f in quotients], c // common
@@ -65,17 +68,20 @@ def quo_rem(f: P, g: P) -> tuple[P, P]:
     return divmod(f, g) if isinstance(f, nmod_poly) else f.quo_rem(g)
 
 
+def exact_quotient(f: P, g: P) -> P | None:
+    """Return `f / g` if it is in their ring. Over the integers, one value spares most divisions that would fail."""
+    if not isinstance(f, nmod_poly) and f.degree() > _LONG and f.base_ring() is ZZ and not ZZ(g(2)).divides(f(2)):
+        return None
+    quotient, rest = quo_rem(f, g)
+    return quotient if rest.is_zero() else None
+
+
 def valuation(f: P, q: P, limit: int | None = None, expected: int = 0) -> tuple[int, P]:
     """Return `(v, f / q^v)` for the greatest `v`, up to ``limit``, such that `q^v` divides `f`."""
     v = 0
-    if expected > 1:
-        quotient, rest = quo_rem(f, q**expected)
-        if rest.is_zero():
-            v, f = expected, quotient
-    while v != limit:
-        quotient, rest = quo_rem(f, q)
-        if not rest.is_zero():
-            break
+    if expected > 1 and (quotient := exact_quotient(f, q**expected)) is not None:
+        v, f = expected, quotient
+    while v != limit and (quotient := exact_quotient(f, q)) is not None:
         v, f = v + 1, quotient
     return v, f
 

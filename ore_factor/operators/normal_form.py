@@ -140,23 +140,10 @@ class Operator:
         first, *others = FieldMap.from_ground(self.field).components(self.coefficients)
         return None if any(map(any, others)) else Operator(first)
 
-    def _may_divide(self, g: Polynomial, f: Polynomial) -> bool:
-        """Guess from one prime whether `g` divides `f`, where the division itself is dear."""
-        if g.degree() < 30:
-            return True
-        reduction = next(self.field.large_reductions())
-        try:
-            below, above = (reduction.polynomial(self.field.polynomials(c)) for c in (g, f))
-        except UnluckyPrime:
-            return True
-        return bool(below.is_zero() or (above % below).is_zero())
-
     def _divide(self, right: Operator, shift: int = 0) -> Division[Polynomial] | None:
         """Return the division, if it is exact. It is kept: whoever checks a factor soon wants the quotient."""
         if (right, shift) not in self._divisions:
-            division = arithmetic.pseudo_divide(
-                self.fraction_free, [c.shift(shift) for c in right.fraction_free], self._may_divide
-            )
+            division = arithmetic.pseudo_divide(self.fraction_free, [c.shift(shift) for c in right.fraction_free])
             if division.remainder:
                 return None
             self._divisions[right, shift], right._hints = division, self._hints

@@ -10,7 +10,7 @@ EXAMPLES::
     sage: from ore_factor.constants.integer_factors import integer_factors
     sage: x = fmpz_poly([0r, 1r])
     sage: integer_factors((x^40r - x - 1r)^2r * x, [x^41r - x^2r - x])
-    [(x^40 + (-1)*x + (-1), 2), (x, 1)]
+    [(x, 1), (x^40 + (-1)*x + (-1), 2)]
 """
 
 from __future__ import annotations

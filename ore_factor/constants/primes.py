@@ -51,7 +51,7 @@ def integer_numerator(f: Polynomial) -> Polynomial:
 
 def integer_polynomial(f: Polynomial) -> fmpz_poly:
     """Return the same for FLINT."""
-    return fmpz_poly([int(c) for c in integer_numerator(f).list()])
+    return fmpz_poly([int(c) for c in integer_numerator(f).list()])  # type: ignore[call-overload]
 
 
 def roots_of(f: nmod_poly) -> list[int]:

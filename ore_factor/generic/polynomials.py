@@ -43,9 +43,10 @@ def content(a: Sequence[P]) -> P:
 
 def without_content(a: Sequence[P]) -> list[P]:
     """Divide by the :func:`content`, which over the integers includes a number. A division costs less than a gcd."""
-    common, *others = sorted((c for c in a if not c.is_zero()), key=lambda c: c.degree())
-    if others and not _is_unit(common):
-        common = common.gcd(others[0])
+    nonzero = sorted((c for c in a if not c.is_zero()), key=lambda c: c.degree())
+    common = nonzero[0]
+    if len(nonzero) > 1 and not _is_unit(common):
+        common = common.gcd(nonzero[1])
     quotients: list[P] = []
     for c in a:
         if _is_unit(common):
@@ -70,8 +71,10 @@ def quo_rem(f: P, g: P) -> tuple[P, P]:
 
 def exact_quotient(f: P, g: P) -> P | None:
     """Return `f / g` if it is in their ring. Over the integers, one value spares most divisions that would fail."""
-    if not isinstance(f, nmod_poly) and f.degree() > _LONG and f.base_ring() is ZZ and not ZZ(g(2)).divides(f(2)):
-        return None
+    if not isinstance(f, nmod_poly) and f.degree() > _LONG and f.base_ring() is ZZ:
+        value = g(2)
+        if value and f(2) % value:  # type: ignore[operator]
+            return None
     quotient, rest = quo_rem(f, g)
     return quotient if rest.is_zero() else None
 

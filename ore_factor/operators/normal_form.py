@@ -156,7 +156,9 @@ class Operator:
     def quotient(self, right: Operator, shift: int = 0) -> RationalOperator | None:
         """Return the `Q` whose product with `x^{shift}` times ``right`` has our very coefficients, if there is one."""
         division, ring = self._divide(right, shift), self.field.polynomials
-        return division and RationalOperator([ring(c) for c in division.quotient], ring(division.scale))
+        if division is None:
+            return None
+        return RationalOperator([ring(c) for c in division.quotient], ring(division.scale))
 
     def cofactor(self, factor_of_adjoint: Operator) -> Operator:
         """Turn a right factor of the adjoint into a right factor of complementary order."""

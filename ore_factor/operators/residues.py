@@ -47,7 +47,7 @@ def constant_ratios(field: Field, values: Sequence[Polynomial], modulus: Polynom
     exact = [field.polynomials(f) for f in values]
     if modulus.degree() * max(f.degree() for f in exact) <= _SMALL:
         multiples = _multiples([f % modulus for f in exact])
-        return multiples and [c[0] for c in multiples]
+        return None if multiples is None else [c[0] for c in multiples]
     integral = field.integral_form(field.clear_denominators([*exact, modulus]))
     (divisor,) = field.fraction_free([modulus])
 

@@ -15,7 +15,7 @@ import os
 import signal
 import time
 from collections import defaultdict
-from collections.abc import Iterator, Sequence
+from collections.abc import Iterable, Iterator, Sequence
 from contextlib import suppress
 from multiprocessing.connection import Connection
 from pathlib import Path
@@ -29,6 +29,7 @@ import ore_factor.runtime.load_sage  # noqa: F401
 
 # isort: split
 from benchmarks import cases
+from ore_factor.factoring.blocks import refine_blocks
 from ore_factor.factoring.by_eigenring import by_eigenring
 from ore_factor.factoring.by_solutions import by_solutions
 from ore_factor.factoring.by_top_series import by_top_series
@@ -42,11 +43,15 @@ from ore_factor.runtime.tasks import Schedule, Task, finish
 from tests import families
 
 #: A step is left out if it is said to take longer than this many seconds, and a run ends when it has.
-_LONGEST = 1.5
-#: How many operators of each corpus file are timed, and for how many seconds in all.
-_CORPUS = {"published": (60, 12), "hard": (24, 8), "large": (36, 25), "large_hard": (14, 15)}
+_LONGEST = 0.6
+#: The seconds of processor time for the generated operators, and for each file of the corpus.
+_GENERATED, _CORPUS = 8, {"published": 10, "hard": 6, "large": 16, "large_hard": 10}
+#: Longer lines of a corpus take too long to read.
+_LONGEST_LINE = 400_000
 #: In the fit, errors on steps shorter than this many microseconds count little.
 _SHORT = 50
+#: The weight of an old coefficient, against that of one step.
+_PULL = 0.3
 
 
 class Sample(NamedTuple):
@@ -78,38 +83,44 @@ def _timed(task: Task[Any], pipe: Connection, end: float) -> Task[Any]:
     raise _Enough
 
 
-def _child(group: Sequence[cases.Case], seconds: float, alone: bool, pipe: Connection) -> None:
-    """Run the ladder on each case. With ``alone``, also run each step that seldom gets a turn."""
+def _child(group: Iterable[cases.Case], pipe: Connection) -> None:
+    """Run the ladder on each case; on every third one, also the steps that seldom get a turn."""
     faulthandler.register(signal.SIGUSR1)
-    add, options = Schedule.add, Options.of(threads=1, engine="builtin", extend=False)
-    for case in group:
-        end = time.thread_time() + seconds
+    add, options = Schedule.add, Options.of(threads=1, engine="builtin")
+    for index, case in enumerate(group):
+        end, operator = time.thread_time() + _LONGEST, Operator(case.coefficients)
         Schedule.add = lambda self, task, *share, end=end: add(self, _timed(task, pipe, end), *share)  # type: ignore
         with suppress(_Enough):
-            product: Product | None = Product.of(RationalOperator.of(Operator(case.coefficients)))
+            product: Product | None = Product.of(RationalOperator.of(operator))
             while product:
-                product = product.refine(options)
-        operator = Operator(case.coefficients)
-        tasks = by_solutions(operator, True), by_top_series(operator, True), by_eigenring(operator)
-        for task in (*tasks, hybrid(operator, options)) if alone else ():
+                product = refine_blocks(product, options)
+        tasks = [by_solutions(operator, True), by_top_series(operator, True), by_eigenring(operator)]
+        tasks += [hybrid(operator, options)] * operator.is_fuchsian
+        for task in tasks if index % 3 == 0 else ():
             with suppress(_Enough, NotImplementedError):
-                finish(_timed(task, pipe, time.thread_time() + seconds / 4))
+                finish(_timed(task, pipe, time.thread_time() + _LONGEST / 6))
+        pipe.send(time.thread_time())
 
 
-def _measure(group: Sequence[cases.Case], seconds: float, alone: bool) -> Iterator[Sample]:
-    """Time a group in a fork, which is ended if one step overruns."""
+def _measure(group: Iterable[cases.Case], seconds: float) -> Iterator[Sample]:
+    """Time cases in a fork, until they have used ``seconds``, or one step overruns."""
     context = multiprocessing.get_context("fork")
     receiver, sender = context.Pipe(duplex=False)
-    child = context.Process(target=_child, args=(group, seconds, alone, sender))
+    child = context.Process(target=_child, args=(group, sender))
     child.start()
     sender.close()
     with suppress(EOFError):
-        while receiver.poll(4 * _LONGEST):
-            yield receiver.recv()
-        print(f"a step of {group[0].name}, or of a case after it, did not yield:", flush=True)
-        assert child.pid
-        os.kill(child.pid, signal.SIGUSR1)
-        child.join(0.1)
+        while receiver.poll(10 * _LONGEST):
+            message = receiver.recv()
+            if isinstance(message, Sample):
+                yield message
+            elif message > seconds:
+                break
+        else:
+            print("a step does not yield:", flush=True)
+            assert child.pid
+            os.kill(child.pid, signal.SIGUSR1)
+            child.join(0.1)
     child.kill()
     child.join()
 
@@ -128,14 +139,14 @@ def _generated() -> list[cases.Case]:
 def samples(corpus: Path) -> dict[str, list[Sample]]:
     """Return the timed steps of each model, on generated operators and on a part of the corpus if it is there."""
     cases.warm_up(ore_factor, threads=1)
-    found = list(_measure(_generated(), 0.3, True))
-    for name, (number, seconds) in _CORPUS.items():
+    generated = _generated()
+    Random(0).shuffle(generated)
+    found = list(_measure(generated, _GENERATED))
+    for name, seconds in _CORPUS.items():
         path = corpus / f"{name}.jsonl"
         lines = path.read_text(encoding="utf-8").splitlines() if path.exists() else []
-        lines = sorted((line for line in lines if len(line) < 400_000), key=len)
-        chosen = [cases.Case.read(json.loads(line)) for line in lines[:: -max(1, len(lines) // number)]]
-        for start in range(0, len(chosen), 4):
-            found += _measure(chosen[start : start + 4], min(_LONGEST, 2 * seconds / number), start % 8 == 0)
+        Random(0).shuffle(lines)
+        found += _measure((cases.Case.read(json.loads(line)) for line in lines if len(line) < _LONGEST_LINE), seconds)
     by_model = defaultdict(list)
     for sample in found:
         by_model[sample.model].append(sample)
@@ -156,9 +167,11 @@ def fit(steps: Sequence[Sample], old: Sequence[float]) -> tuple[float, ...]:
 
     def errors(logs: Any) -> Any:
         ratios = (terms @ numpy.exp(logs) + _SHORT) / (times + _SHORT)
-        return numpy.concatenate([weights * numpy.log(ratios), (logs - start) * 0.3 / (len(steps) + 2) ** 0.5 / 4])
+        return numpy.concatenate([weights * numpy.log(ratios), (logs - start) * _PULL / len(steps) ** 0.5])
 
-    return tuple(float(f"{c:.2g}") for c in numpy.exp(least_squares(errors, start, bounds=(-30, 15)).x))
+    faint = numpy.log(times.sum() / (terms.sum(axis=0) + 1) / 100)  # a term that has died out may come back
+    guess = numpy.where(terms.any(axis=0), numpy.maximum(start, faint), start)
+    return tuple(float(f"{c:.2g}") for c in numpy.exp(least_squares(errors, guess).x))
 
 
 def report(by_model: dict[str, list[Sample]], coefficients: dict[str, tuple[float, ...]]) -> str:

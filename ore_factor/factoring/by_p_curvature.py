@@ -28,7 +28,7 @@ def by_p_curvature(operator: Operator, orders: set[int], extend: bool) -> Task[O
     """Seek a proof for ever. Meanwhile take from ``orders`` those that no factor over the constants can have."""
     witnesses, patience = [], 1
     for reduction in operator.field.small_reductions(5):
-        yield costs.p_curvature(operator, reduction.prime).counted(patience)
+        yield costs.p_curvature(operator, reduction.prime, reduction.prime if patience == 1 else 3).counted(patience)
         try:
             patterns = p_curvature.Patterns(operator.reduce(reduction))
         except UnluckyPrime:

@@ -45,13 +45,15 @@ class _Share(NamedTuple):
     delay: float
 
 
-_P_CURVATURE = _Share(2, 1000)
+_P_CURVATURE = _Share(3, 1000)
 _EXPONENT_FIELD = _Share(1 / 64, 0)  # it fails at its first prime, or succeeds
 _DEFECTS = _Share(1, 10_000)
 _LONG_SOLUTIONS = _Share(2, 10_000)
 _SOLUTIONS = _Share(8, 10_000)
 _TOP_SERIES = _Share(16, 30_000)
-_MONODROMY = _Share(4, 50_000)
+_MONODROMY = _Share(6, 100_000)
+#: At an irregular point monodromy seldom decides, and solutions that grow fast make it dearer than it announces.
+_IRREGULAR_MONODROMY = _Share(32, 3_000_000)
 
 
 def _by_monodromy(operator: Operator, options: Options) -> Task[Outcome]:
@@ -80,7 +82,9 @@ def _climb(operator: Operator, options: Options) -> Outcome:
             schedule.add(by_solutions(operator, adjoint), *_SOLUTIONS)
             schedule.add(by_top_series(operator, adjoint), *_TOP_SERIES)
         if options.algorithm == "auto":
-            schedule.add(_by_monodromy(operator, options), *_MONODROMY)
+            schedule.add(
+                _by_monodromy(operator, options), *(_MONODROMY if operator.is_fuchsian else _IRREGULAR_MONODROMY)
+            )
         return (yield from LocalToGlobal(operator, schedule, start_eigenring, orders).start())
 
     schedule.add(main())

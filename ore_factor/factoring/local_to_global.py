@@ -38,6 +38,10 @@ from ore_factor.solvers.local_data import local_data, side_of
 
 #: A rank is computed before the relations when it costs less than this share of them.
 _RANK_FIRST = 0.75
+#: The degree grows by this factor at each stage.
+_GROWTH = 3
+#: A site is examined if that costs at most this many times a proof with the fewest probes so far.
+_SITE_WORTH = 20
 
 
 @dataclass
@@ -142,7 +146,7 @@ class LocalToGlobal:
         """Return the first site with one probe, else the one with the fewest if it has fewer than ``fewest``."""
         best = None
         for site in sites:
-            if fewest == 1 or site.cost > 20 * self._cost_of_proof(fewest):
+            if fewest == 1 or site.cost > _SITE_WORTH * self._cost_of_proof(fewest):
                 continue
             yield site.cost
             if site.probe_count < fewest:
@@ -152,7 +156,7 @@ class LocalToGlobal:
     def _cost_of_proof(self, probes: int) -> float:
         bounds = min(self._bounds.values(), key=lambda b: b.shifted)
         ansatz = Ansatz(bounds.order, min(bounds.shifted, 2 * self._operator.degree + 20), bounds.weight)
-        return costs.rank(self._operator, probes, ansatz.order, probes * ansatz.unknowns)
+        return self._cost(ansatz, probes)
 
     def _search_at(self, site: Site) -> None:
         """Test all the probes on the side with the lower bound, and one probe on the other."""
@@ -205,12 +209,15 @@ class LocalToGlobal:
         raise AssertionError
 
     def _ansatz(self, side: _Side, stage: int) -> Ansatz:
-        """Return what to try at this stage: the degree doubles until it is near the bound."""
-        bounds, bound = side.bounds, (4 + self._operator.degree // 4) << stage
-        if side.proves and 2.5 * bound >= bounds.shifted:
-            return side.whole_ansatz
+        """Return what to try at this stage: the degree grows until the whole ansatz costs little more."""
+        bounds, bound = side.bounds, (4 + self._operator.degree // 4) * _GROWTH**stage
         order = min(bounds.order, max(self._orders, default=bounds.order)) if side.proves else self._operator.order - 1
-        return Ansatz(order, bound - min(0, order * bounds.weight), bounds.weight)
+        ansatz, whole = Ansatz(order, bound - min(0, order * bounds.weight), bounds.weight), side.whole_ansatz
+        is_near = bound >= whole.bound or self._cost(whole, side.size) < 2 * _GROWTH * self._cost(ansatz, side.size)
+        return whole if side.proves and is_near else ansatz
+
+    def _cost(self, ansatz: Ansatz, probes: int) -> float:
+        return costs.relations(self._operator, probes, ansatz.order, probes * ansatz.unknowns)
 
     def _relations(self, side: _Side, ansatz: Ansatz, terms: int, expect_none: bool) -> Task[list[Relation]]:
         sizes = self._operator, side.size, ansatz.order, terms

@@ -72,7 +72,7 @@ class ExponentialPart:
                 if known.mean.denominator != mean.denominator:
                     continue
                 offset = mean - known.mean
-                if offset.denominator == 1 and f(f.parent().gen() + int(offset)) == known.polynomial:
+                if offset.denominator == 1 and _is_shift(f, known.polynomial, int(offset)):
                     known.offsets[int(offset)] = multiplicity
                     break
             else:
@@ -118,6 +118,13 @@ class ExponentClass:
         """A bound on the degree of the solutions' coefficients over the operator's constants."""
         point = self.part.point
         return self.part.inclusion.degree * int(self.polynomial.degree() * (1 if point is None else point.degree()))
+
+
+def _is_shift(f: Polynomial, g: Polynomial, offset: int) -> bool:
+    """Whether `f(x + offset) = g`, for monic polynomials."""
+    if f.degree() == g.degree() == 1:
+        return bool(f[0] + offset == g[0])
+    return bool(f(f.parent().gen() + offset) == g)
 
 
 def _edges(valuations: dict[int, int]) -> Iterator[tuple[int, int, Fraction]]:

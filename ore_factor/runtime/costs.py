@@ -225,7 +225,7 @@ def _approximants(operator: Shape, probes: int, order: int, terms: int) -> Terms
     series, terms = probes * (order + 1), min(terms, _HUGE)
     recurrence = probes * terms * operator.order * min(terms, operator.degree + 1)
     fast = series * _quasi(terms)
-    return recurrence, series * terms, series * terms**2, fast * log2(terms + 2), series * fast
+    return recurrence, series * terms, fast * log2(terms + 2), series * fast
 
 
 @model
@@ -292,10 +292,10 @@ def eigenring_image(operator: Shape, degree: int, rows: int) -> Terms:
 
 
 @model
-def p_curvature(operator: Shape, p: int) -> Terms:
-    """Find the `p`-curvature at the points of the prime field."""
+def p_curvature(operator: Shape, p: int, points: int) -> Terms:
+    """Find the `p`-curvature at this many points of the prime field."""
     r, d = operator.order, operator.degree + 1
-    return 1, r * d * _words(operator), (p + r) * r, (p + r) ** 2 * r * d, p * r * r
+    return 1, r * d * _words(operator), points, points * r * r, points * r * r * p * min(p, d)
 
 
 @model

@@ -28,11 +28,14 @@ from scipy.optimize import least_squares
 import ore_factor.runtime.load_sage  # noqa: F401
 
 # isort: split
+from sage.rings.rational_field import QQ
+
 from benchmarks import cases
 from ore_factor.factoring.blocks import refine_blocks
 from ore_factor.factoring.by_eigenring import by_eigenring
 from ore_factor.factoring.by_solutions import by_solutions
 from ore_factor.factoring.by_top_series import by_top_series
+from ore_factor.factoring.local_to_global import LocalToGlobal
 from ore_factor.factoring.numerical import hybrid
 from ore_factor.factoring.options import Options
 from ore_factor.factoring.products import Product
@@ -45,11 +48,13 @@ from tests import families
 #: A step is left out if it is said to take longer than this many seconds, and a run ends when it has.
 _LONGEST = 0.6
 #: The seconds of processor time for the generated operators, and for each file of the corpus.
-_GENERATED, _CORPUS = 8, {"published": 10, "hard": 6, "large": 16, "large_hard": 10}
+_GENERATED, _CORPUS = 10, {"published": 10, "hard": 6, "large": 16, "large_hard": 10}
 #: Longer lines of a corpus take too long to read.
 _LONGEST_LINE = 400_000
 #: In the fit, errors on steps shorter than this many microseconds count little.
 _SHORT = 50
+#: The name of the cases on which local to global runs alone, so that its steps grow long.
+_LONG_SERIES = "long series"
 #: The weight of an old coefficient, against that of one step.
 _PULL = 0.3
 
@@ -90,6 +95,12 @@ def _child(group: Iterable[cases.Case], pipe: Connection) -> None:
     for index, case in enumerate(group):
         end, operator = time.thread_time() + _LONGEST, Operator(case.coefficients)
         Schedule.add = lambda self, task, *share, end=end: add(self, _timed(task, pipe, end), *share)  # type: ignore
+        if case.name == _LONG_SERIES:
+            schedule = Schedule[Any]()
+            schedule.add(LocalToGlobal(operator, schedule, lambda: None, set()).start())
+            with suppress(_Enough):
+                schedule.run()
+            continue
         with suppress(_Enough):
             product: Product | None = Product.of(RationalOperator.of(operator))
             while product:
@@ -125,6 +136,15 @@ def _measure(group: Iterable[cases.Case], seconds: float) -> Iterator[Sample]:
     child.join()
 
 
+def _long_series() -> list[cases.Case]:
+    """Return operators of several orders whose factors have very high degree."""
+    operators = []
+    for order in (2, 4, 8, 16):
+        tops = [-(10**4), *(QQ(1) / (k + 2) for k in range(order - 1))]
+        operators.append(families.hypergeometric(tops, [QQ(2) / (2 * k + 37) for k in range(order - 1)] + [1]))
+    return [cases.Case.of(_LONG_SERIES, operator) for operator in operators]
+
+
 def _generated() -> list[cases.Case]:
     x, Dx, random = families.x, families.Dx, Random(0)
     gauss = families.gauss(*families.rationals("1/3 1/5 1/7"))
@@ -141,7 +161,7 @@ def samples(corpus: Path) -> dict[str, list[Sample]]:
     cases.warm_up(ore_factor, threads=1)
     generated = _generated()
     Random(0).shuffle(generated)
-    found = list(_measure(generated, _GENERATED))
+    found = list(_measure(_long_series() + generated, _GENERATED))
     for name, seconds in _CORPUS.items():
         path = corpus / f"{name}.jsonl"
         lines = path.read_text(encoding="utf-8").splitlines() if path.exists() else []
@@ -161,7 +181,7 @@ def fit(steps: Sequence[Sample], old: Sequence[float]) -> tuple[float, ...]:
     """
     terms = numpy.array([step.terms for step in steps], dtype=float)
     times = numpy.array([step.microseconds for step in steps])
-    weights = numpy.sqrt(times + _SHORT) ** 0.75
+    weights = (times + _SHORT) ** 0.25
     weights /= numpy.linalg.norm(weights)
     start = numpy.log(old)
 
@@ -171,7 +191,8 @@ def fit(steps: Sequence[Sample], old: Sequence[float]) -> tuple[float, ...]:
 
     faint = numpy.log(times.sum() / (terms.sum(axis=0) + 1) / 100)  # a term that has died out may come back
     guess = numpy.where(terms.any(axis=0), numpy.maximum(start, faint), start)
-    return tuple(float(f"{c:.2g}") for c in numpy.exp(least_squares(errors, guess).x))
+    change = least_squares(lambda step: errors(guess + step), 0 * guess).x
+    return tuple(float(f"{c:.2g}") for c in numpy.exp(guess + change))
 
 
 def report(by_model: dict[str, list[Sample]], coefficients: dict[str, tuple[float, ...]]) -> str:

@@ -23,12 +23,18 @@ from ore_factor.runtime import costs
 from ore_factor.runtime.progress import logger
 from ore_factor.runtime.tasks import Task
 
+#: Each of the first primes at which it looks nilpotent divides its share by this.
+_IMPATIENCE = 4
+#: At such a prime it stops after this many points.
+_FEW_POINTS = 3
+
 
 def by_p_curvature(operator: Operator, orders: set[int], extend: bool) -> Task[Outcome]:
     """Seek a proof for ever. Meanwhile take from ``orders`` those that no factor over the constants can have."""
     witnesses, patience = [], 1
     for reduction in operator.field.small_reductions(5):
-        yield costs.p_curvature(operator, reduction.prime, reduction.prime if patience == 1 else 3).counted(patience)
+        points = reduction.prime if patience == 1 else _FEW_POINTS
+        yield costs.p_curvature(operator, reduction.prime, points).counted(patience)
         try:
             patterns = p_curvature.Patterns(operator.reduce(reduction))
         except UnluckyPrime:
@@ -37,7 +43,7 @@ def by_p_curvature(operator: Operator, orders: set[int], extend: bool) -> Task[O
         if patterns.prove_absolute_irreducibility:
             return Proof("p-curvature", witness)
         if patterns.is_uninformative:
-            patience = min(2 * patience, 32)
+            patience = min(_IMPATIENCE * patience, _IMPATIENCE**3)
         if orders - patterns.orders:
             witnesses.append(witness)
             orders &= patterns.orders

@@ -45,7 +45,7 @@ class _Share(NamedTuple):
     delay: float
 
 
-_P_CURVATURE = _Share(3, 1000)
+_P_CURVATURE = _Share(3, 2500)
 _EXPONENT_FIELD = _Share(1 / 64, 0)  # it fails at its first prime, or succeeds
 _DEFECTS = _Share(1, 10_000)
 _LONG_SOLUTIONS = _Share(2, 10_000)
@@ -82,9 +82,8 @@ def _climb(operator: Operator, options: Options) -> Outcome:
             schedule.add(by_solutions(operator, adjoint), *_SOLUTIONS)
             schedule.add(by_top_series(operator, adjoint), *_TOP_SERIES)
         if options.algorithm == "auto":
-            schedule.add(
-                _by_monodromy(operator, options), *(_MONODROMY if operator.is_fuchsian else _IRREGULAR_MONODROMY)
-            )
+            share = _MONODROMY if operator.is_fuchsian else _IRREGULAR_MONODROMY
+            schedule.add(_by_monodromy(operator, options), *share)
         return (yield from LocalToGlobal(operator, schedule, start_eigenring, orders).start())
 
     schedule.add(main())

@@ -73,6 +73,12 @@ def divides(operator: Operator, inclusion: FieldMap, factor: Operator) -> bool:
     ours = [field.ground_components(inclusion.polynomial(c)) for c in operator.coefficients]
     *lower, a = (field.ground_components(c) for c in factor.coefficients)
     remainder, power = ours[:r], (first := [[-f for f in c] for c in lower])
+    if r == 1:  # apply to f times a solution of (a/f) D - n: with the simple zeros f kept apart, degrees grow less
+        b, whole = -factor.coefficients[0], factor.coefficients[1]
+        zeros = whole.gcd(b - whole.derivative())
+        rest = whole // zeros
+        a, first = field.ground_components(rest), [field.ground_components((b - rest * zeros.derivative()) // zeros)]
+        remainder = [combine((ours[0], field.ground_components(zeros)))]
     for k, c in enumerate(ours[r:]):
         if k:
             rate, shifted = [f.derivative() * -k for f in a], [[f * 0 for f in a], *power]

@@ -27,7 +27,7 @@ from ore_factor.constants.interface import FieldMap, compositum
 from ore_factor.factoring.by_eigenring import by_maximal_subfield
 from ore_factor.factoring.options import Options
 from ore_factor.factoring.outcomes import Outcome, Proof, Split
-from ore_factor.factoring.products import Piece, Product, euler_shift, find
+from ore_factor.factoring.products import Piece, Product, find
 from ore_factor.operators.normal_form import Operator, RationalOperator
 from ore_factor.runtime.progress import logger
 from ore_factor.runtime.tasks import finish
@@ -73,20 +73,6 @@ def _is_least(operator: Operator, split: Split) -> bool:
     return split.inclusion.degree * split.factor.order <= operator.order
 
 
-def _divide(product: Product, index: int, split: Split) -> Product:
-    """Divide a piece by a factor over the constants, and hand each half the factor of it that is known."""
-    product = product.divide(index, product.pieces[index], split)
-    left, right = product.pieces[index : index + 2]
-    if above := split.above:
-        shift = euler_shift(split.factor) if product.euler else 0
-        quotient = above.factor.quotient(split.factor.map(above.inclusion), shift)
-        factor = quotient and Operator(quotient.numerators)
-        if not factor or not left.operator.map(above.inclusion).is_divisible_by(factor):
-            raise ArithmeticError("a factor failed the exact division")
-        left = replace(left, split=Split(above.inclusion, factor))
-    return product.with_piece(index, left).with_piece(index + 1, replace(right, split=split.below))
-
-
 def _settle(product: Product, index: int, split: Split, options: Options) -> Product:
     """Go from a right factor of a piece to one over the constants, or show that the piece is a block."""
     piece = product.pieces[index]
@@ -96,7 +82,7 @@ def _settle(product: Product, index: int, split: Split, options: Options) -> Pro
             split = Split(*over_least_field(split.inclusion, split.factor))
         if split.inclusion.is_identity:
             logger.info("found a right factor of order %d", split.factor.order)
-            return _divide(product, index, split)
+            return product.divide(index, piece, split)
         if not _is_least(operator, split):
             if common := intersection_of_conjugates(operator, split.inclusion, split.factor):
                 split = Split(identity, common)

@@ -21,6 +21,7 @@ from ore_factor.factoring.outcomes import Outcome, Split
 from ore_factor.generic.arithmetic import Coefficients
 from ore_factor.operators.normal_form import Operator
 from ore_factor.runtime.tasks import Task
+from ore_factor.solvers.conjugate_factors import divides
 from ore_factor.solvers.long_solutions import Solution, long_solutions, right_factor
 
 #: The number of minors doubles with each row.
@@ -73,7 +74,7 @@ def by_long_solutions(operator: Operator, extend: bool) -> Task[Outcome]:
     solutions = yield from long_solutions(operator, extend)
     identity, below, split = FieldMap.identity(operator.field), None, None
     for factor, between in _chain(operator, solutions):
-        if below is None and between and not operator.map(between.inclusion).is_divisible_by(between.factor):
+        if below is None and between and not divides(operator, between.inclusion, between.factor):
             raise ArithmeticError("a factor failed the exact division")
         split, below = between if below is None else Split(identity, below, split, between), factor
     return split

@@ -21,10 +21,14 @@ from ore_factor.factoring.by_symbol import by_symbol
 from ore_factor.factoring.ladder import search
 from ore_factor.factoring.options import Options
 from ore_factor.factoring.outcomes import Outcome, Proof, Split
+from ore_factor.generic.arithmetic import trim
+from ore_factor.generic.polynomials import over_common_denominator, total
 from ore_factor.generic.protocols import Polynomial
 from ore_factor.operators.normal_form import Operator, RationalOperator
+from ore_factor.operators.rational_arithmetic import right_quo_rem
 from ore_factor.operators.subquotients import is_irreducible_subquotient, singular_polynomial
 from ore_factor.runtime.progress import logger
+from ore_factor.solvers.conjugate_factors import divides
 
 
 def find(operator: Operator, options: Options, whole: Operator) -> Outcome:
@@ -47,14 +51,33 @@ def euler_shift(operator: Operator) -> int:
     return max(k - int(c.valuation()) for k, c in enumerate(operator.coefficients) if c)
 
 
+def _passed_on(above: Split, right: Operator, shift: int, left: Operator) -> Split:
+    """Divide a multiple of ``right`` by it, one coordinate at a time, to get a right factor of the cofactor ``left``."""
+    inclusion, ring, order = above.inclusion, right.field.polynomials, above.factor.order - right.order
+    divisor, pairs = RationalOperator([c.shift(shift) for c in right.coefficients], ring.one()), []
+    for component in inclusion.components(above.factor.coefficients):
+        quotient, _ = right_quo_rem(RationalOperator(trim(component), ring.one()), divisor)
+        pairs += [(c, quotient.denominator) for c in [*quotient.numerators, *[ring.zero()] * (order + 1)][: order + 1]]
+    flat, generator = over_common_denominator(pairs, ring)[0], inclusion.target.generator
+    factor = Operator(
+        [
+            total(inclusion.polynomial(c) * generator**i for i, c in enumerate(flat[k :: order + 1]))
+            for k in range(order + 1)
+        ]
+    )
+    if not divides(left, inclusion, factor):
+        raise ArithmeticError("a factor failed the exact division")
+    return Split(inclusion, factor)
+
+
 @dataclass(frozen=True)
 class Piece:
     """
     The factor ``numerator / denominator * operator``.
 
     The quotient is over the field of the whole product. The operator may be over a smaller one, the source of
-    ``inclusion``, and ``proof`` refers to it there. In a product of blocks, ``split`` may hold a right factor whose
-    conjugates fill the operator, and ``proof`` then refers to that.
+    ``inclusion``, and ``proof`` refers to it there. ``split`` may hold a known right factor. In a block, its conjugates
+    fill the operator, and ``proof`` then refers to it.
     """
 
     numerator: Polynomial
@@ -133,7 +156,16 @@ class Product:
         left, one = Operator(quotient, relative=piece.operator), piece.numerator**0
         numerator = piece.numerator * inner.polynomial(quotient[-1] // left.coefficients[-1])
         denominator = piece.denominator * inner.polynomial(scale)
-        halves = Piece(numerator, denominator, left, inner), Piece(one.shift(shift), one, split.factor, inner)
+        halves = (
+            Piece(
+                numerator,
+                denominator,
+                left,
+                inner,
+                split=split.above and _passed_on(split.above, split.factor, shift, left),
+            ),
+            Piece(one.shift(shift), one, split.factor, inner, split=split.below),
+        )
         others = [other.map(further) for other in self.pieces]
         return replace(
             self, inclusion=self.inclusion.then(further), pieces=(*others[:index], *halves, *others[index + 1 :])
@@ -159,7 +191,7 @@ class Product:
             return None
         piece = self._working_form(self.pieces[index], options)
         logger.info("operator of order %d and degree %d", piece.operator.order, piece.operator.degree)
-        outcome = find(piece.operator, options, self.whole)
+        outcome = piece.split or find(piece.operator, options, self.whole)
         if isinstance(outcome, Split):
             logger.info("found a right factor of order %d", outcome.factor.order)
             return self.divide(index, piece, outcome)

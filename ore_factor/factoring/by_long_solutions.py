@@ -45,9 +45,9 @@ def _links(operator: Operator, solutions: Sequence[Solution], adjoint: bool) -> 
             continue
         if not inclusion.is_identity:
             mapped = [[inclusion.polynomial(c) for c in row] for row in rows]
-            between = Split(inclusion, right_factor([*mapped, solution.row], adjoint))
+            between = Split(inclusion, right_factor(operator.map(inclusion), [*mapped, solution.row], adjoint))
         rows = more
-        yield _Link(right_factor(rows, adjoint) if len(rows) < operator.order else None, between)
+        yield _Link(right_factor(operator, rows, adjoint) if len(rows) < operator.order else None, between)
 
 
 def _chain(operator: Operator, solutions: Sequence[Solution]) -> list[_Link]:

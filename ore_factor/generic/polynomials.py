@@ -121,10 +121,14 @@ def over_common_denominator(
 ) -> tuple[list[Polynomial], Polynomial]:
     """Write quotients, each a numerator and a denominator, over one monic polynomial."""
     common = ring.one()
-    for denominator in {d for n, d in pairs if n and d.degree() > 0}:
-        common = common.lcm(denominator)
+    # Sage hashes and compares polynomials by reducing each coefficient, which costs far more than a subtraction.
+    for d in sorted((d for n, d in pairs if n and d.degree() > 0), key=lambda d: -d.degree()):
+        if common.degree() == 0:
+            common = d
+        elif common - d:
+            common = common.lcm(d)
     common = common.monic()
-    return [n if d == common or not n else n * (common // d) for n, d in pairs], common
+    return [n * (common // d) if n and common - d else n for n, d in pairs], common
 
 
 def small_integers() -> Iterator[int]:

@@ -13,8 +13,8 @@ EXAMPLES::
     sage: from ore_factor.solvers.long_solutions import long_solutions, right_factor
     sage: x = QQ["x"].gen()
     sage: L = Operator([100*x^0, -2*x, x^0])
-    sage: solution, = finish(long_solutions(L, False))
-    sage: R = right_factor(solution.rows(), solution.adjoint)
+    sage: solution = finish(long_solutions(L, False))[0]
+    sage: R = right_factor(L, solution.rows(), solution.adjoint)
     sage: R.order, R.degree, L.is_divisible_by(R)
     (1, 50, True)
 """
@@ -25,10 +25,9 @@ from collections.abc import Iterator, Sequence
 from dataclasses import dataclass
 from functools import cache
 
-from ore_factor.constants.fields import field_of
 from ore_factor.constants.interface import FieldMap
 from ore_factor.generic.arithmetic import Coefficients
-from ore_factor.generic.polynomials import total
+from ore_factor.generic.polynomials import quo_rem, total
 from ore_factor.generic.protocols import Polynomial
 from ore_factor.operators.degree_bounds import degree_bounds
 from ore_factor.operators.normal_form import Operator
@@ -76,9 +75,19 @@ def _row(operator: Operator, adjoint: bool, f: Polynomial, n: Polynomial, d: Pol
     return row[::-1] if adjoint else row
 
 
-def right_factor(rows: Sequence[Coefficients], adjoint: bool) -> Operator:
-    """Return the operator that kills these solutions; or with ``adjoint``, the gcrd of these concomitants."""
-    field, k, r = field_of(rows[0][0].base_ring()), len(rows), len(rows[0])
+def _without_places(minors: list[Polynomial], operator: Operator) -> Operator:
+    """Take out the common factors that are known, because a gcd of large polynomials is quick only if it is 1."""
+    for place in operator.places:
+        (q,) = operator.field.fraction_free([place.polynomial])
+        while not any(quo_rem(f, q)[1] for f in minors):
+            checkpoint()
+            minors = [f // q for f in minors]
+    return Operator(minors, operator.field)
+
+
+def right_factor(operator: Operator, rows: Sequence[Coefficients], adjoint: bool) -> Operator:
+    """Return the operator that kills independent solutions; or with ``adjoint``, the gcrd of concomitants."""
+    field, k, r = operator.field, len(rows), operator.order
     cleared = [field.fraction_free(row) for row in rows]
 
     @cache
@@ -90,8 +99,8 @@ def right_factor(rows: Sequence[Coefficients], adjoint: bool) -> Operator:
         return total(row[j] * minor(columns[:i] + columns[i + 1 :]) * (-1) ** i for i, j in enumerate(columns))
 
     if adjoint:
-        return Operator([minor((j, *range(r - k + 1, r))) for j in range(r - k + 1)], field)
-    return Operator([minor((*range(j), *range(j + 1, k + 1))) * (-1) ** j for j in range(k + 1)], field)
+        return _without_places([minor((j, *range(r - k + 1, r))) for j in range(r - k + 1)], operator)
+    return _without_places([minor((*range(j), *range(j + 1, k + 1))) * (-1) ** j for j in range(k + 1)], operator)
 
 
 def _fields(operator: Operator, extend: bool) -> Iterator[FieldMap]:
@@ -111,7 +120,7 @@ def _is_new(inclusion: FieldMap, combination: Combination) -> bool:
 def long_solutions(operator: Operator, extend: bool) -> Task[list[Solution]]:
     """Return solutions on both sides, of which one at least is long; or none. That proves nothing."""
     long, candidates = operator.degree + _LONG, []
-    for adjoint in (False, True):
+    for adjoint in (False, True)[: operator.order - 1]:  # at order 2, both sides give the same factors
         if degree_bounds(operator, adjoint).leading.get(1, 0) < long:
             continue
         side = yield from side_of(operator, adjoint)

@@ -25,7 +25,7 @@ def test_shifts_in_either_direction(shifts, z, core):
     assert result.verify()
 
 
-@pytest.mark.parametrize("shift", [20, -20])
+@pytest.mark.parametrize("shift", [30, -30])
 @pytest.mark.parametrize("extend, orders", [(True, [1, 1, 2]), (False, [2, 2])])
 def test_conjugate_solutions(shift, extend, orders):
     t = x * Dx

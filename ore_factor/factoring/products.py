@@ -52,7 +52,7 @@ def euler_shift(operator: Operator) -> int:
 
 
 def _passed_on(above: Split, right: Operator, shift: int, left: Operator) -> Split:
-    """Divide a multiple of ``right`` by it, one coordinate at a time, to get a right factor of the cofactor ``left``."""
+    """Divide a multiple of ``right`` by it, one coordinate at a time, to get a right factor of ``left``."""
     inclusion, ring, order = above.inclusion, right.field.polynomials, above.factor.order - right.order
     divisor, pairs = RationalOperator([c.shift(shift) for c in right.coefficients], ring.one()), []
     for component in inclusion.components(above.factor.coefficients):

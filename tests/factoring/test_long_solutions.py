@@ -31,7 +31,7 @@ def test_conjugate_solutions(shift, extend, orders):
     t = x * Dx
     operator = t * (t**2 - 2) * (4 * t + 1) - 4 * x * ((t + shift) ** 2 - 2) * (t + SEVENTH) * (t + HALF)
     result = operator.factorization(extend=extend)
-    assert sorted(f.order() for f in result.factors) == orders
+    assert sorted(result.orders()) == orders
     assert result.verify()
 
 

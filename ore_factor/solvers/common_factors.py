@@ -29,6 +29,9 @@ def division_cost(operator: Operator, divisor: Sequence[Polynomial]) -> float:
     """Estimate the exact division by an operator with these coefficients."""
     return costs.division(operator, len(divisor) - 1, max((int(c.degree()) for c in divisor), default=0))
 
+#: Up to about this many coefficients in all, exact arithmetic is quicker than lifting.
+_TINY = 6
+
 
 def common_right_factor(operator: Operator, others: Sequence[Operator]) -> Task[Operator | None]:
     """
@@ -53,6 +56,8 @@ def common_right_factor(operator: Operator, others: Sequence[Operator]) -> Task[
 
 def common_left_multiple(operators: Sequence[Operator]) -> Operator:
     """Return the least common left multiple. It is proved: its order cannot rise modulo a prime."""
+    if sum(operator.order * (operator.degree + 1) for operator in operators) <= _TINY:
+        return Operator(reduce(arithmetic.lclm, [operator.coefficients for operator in operators]))
 
     def image(reduction: Reduction) -> Image:
         return reduce(arithmetic.lclm, [arithmetic.primitive(operator.reduce(reduction)) for operator in operators])

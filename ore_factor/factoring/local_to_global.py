@@ -33,7 +33,7 @@ from ore_factor.operators.normal_form import Operator
 from ore_factor.runtime import costs
 from ore_factor.runtime.progress import logger
 from ore_factor.runtime.tasks import Schedule, Task
-from ore_factor.solvers.guessing import Guess, lift_factor, shared_factor
+from ore_factor.solvers.guessing import Guess, lift_factor
 from ore_factor.solvers.local_data import local_data, side_of
 
 #: A rank is computed before the relations when it costs less than this share of them.
@@ -234,7 +234,7 @@ class LocalToGlobal:
     def _factor_from(self, side: _Side, relations: list[Relation], ansatz: Ansatz, terms: int) -> Task[Split | None]:
         """Lift the factor that a relation shares with the operator modulo the prime, if there is one."""
         operator, site = self._operator, side.site
-        factor = yield from shared_factor(operator, side.probes, relations)
+        factor = yield from side.probes.find_common_factor(relations)
         if not factor:
             return None
         if site.exponents.field_degree > 1:  # the factor may have conjugates

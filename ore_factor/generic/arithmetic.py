@@ -20,7 +20,7 @@ EXAMPLES::
 
 from __future__ import annotations
 
-from collections.abc import Sequence
+from collections.abc import Iterator, Sequence
 from dataclasses import dataclass
 from typing import Generic, TypeVar
 
@@ -150,17 +150,18 @@ def _are_coprime(a: Sequence[nmod_poly], b: Sequence[nmod_poly]) -> bool:
     return bool(nmod_mat(rows, p).rank() == size)
 
 
-def gcrd(a: Sequence[P], b: Sequence[P]) -> list[P]:
-    """Return the primitive greatest common right divisor."""
+def euclid(a: Sequence[P], b: Sequence[P]) -> Iterator[tuple[list[P], list[P]]]:
+    """Yield the primitive pairs of Euclid's algorithm, each before its division. The last is the gcrd and zero."""
     a, b = primitive(a), primitive(b)
-    tested = False
+    yield a, b
     while b:
         a, b = b, primitive(pseudo_divide(a, b).remainder) if len(b) > 1 else []
-        if len(b) > 2 and not tested:  # the degrees grow with each step, and most pairs are coprime
-            if isinstance(b[-1], nmod_poly) and _are_coprime(a, b):
-                return [b[-1] ** 0]
-            tested = True
-    return list(a)
+        yield a, b
+
+
+def gcrd(a: Sequence[P], b: Sequence[P]) -> list[P]:
+    """Return the primitive greatest common right divisor."""
+    return next(divisor for divisor, rest in euclid(a, b) if not rest)
 
 
 def lclm(a: Sequence[P], b: Sequence[P]) -> list[P]:

@@ -25,9 +25,11 @@ from flint import nmod_poly
 from ore_factor.generic import arithmetic
 from ore_factor.modular.buffers import unpacked
 from ore_factor.modular.expansions import Expansion, InitialValues
+from ore_factor.runtime import costs
 from ore_factor.runtime.cores import cores
 from ore_factor.runtime.deadlines import checkpoint
 from ore_factor.runtime.kernels import kernel
+from ore_factor.runtime.tasks import Task, finish
 
 #: Series are taken this far past the number of unknowns, so that chance relations are unlikely.
 SPARE_TERMS = 8
@@ -108,11 +110,17 @@ class Probes:
             found.append([arithmetic.trim(flat[i : i + size]) for i in range(0, len(flat), size)])
         return found
 
-    def common_factor(self, relations: Sequence[Relation]) -> list[nmod_poly] | None:
+    def find_common_factor(self, relations: Sequence[Relation]) -> Task[list[nmod_poly] | None]:
         """Return a proper right factor that the reduced operator shares with an entry of the first relations."""
         for relation in relations[:2]:
             for entry in filter(None, reversed(relation)):
-                factor = arithmetic.gcrd(self.expansion.operator, entry)
-                if len(factor) > 1:
-                    return factor
+                for a, b in arithmetic.euclid(self.expansion.operator, entry):
+                    if len(b) > 1:
+                        yield costs.remainder(len(a), len(b), max(a[-1].degree(), b[-1].degree()))
+                    elif not b and len(a) > 1:
+                        return a
         return None
+
+    def common_factor(self, relations: Sequence[Relation]) -> list[nmod_poly] | None:
+        """Run :meth:`find_common_factor` to its end."""
+        return finish(self.find_common_factor(relations))

@@ -255,6 +255,13 @@ def rank(operator: Shape, probes: int, order: int, terms: int) -> Terms:
 
 
 @model
+def remainder(length: int, shorter: int, degree: int) -> Terms:
+    """Take one step of Euclid's algorithm on operators with these numbers of coefficients."""
+    products, size = (abs(length - shorter) + 1) * length, _quasi(degree + 1)
+    return 1, products, products * size, size * log2(degree + 2)
+
+
+@model
 def common_factor(operator: Shape, order: int, degree: int) -> Terms:
     """Find the greatest common right divisor with an operator of this order and degree."""
     r = operator.order

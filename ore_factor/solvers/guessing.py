@@ -28,7 +28,7 @@ from ore_factor.errors import UnluckyPrime
 from ore_factor.generic.protocols import Element, Polynomial
 from ore_factor.modular.expansions import Expansion
 from ore_factor.modular.lifting import Image, Primes, lift, lucky
-from ore_factor.modular.relations import Ansatz, Probes, Relation
+from ore_factor.modular.relations import Ansatz, Probes
 from ore_factor.operators.normal_form import Operator
 from ore_factor.runtime import costs
 from ore_factor.runtime.tasks import Task
@@ -80,15 +80,6 @@ def lift_factor(
     )
 
 
-def shared_factor(operator: Operator, probes: Probes, relations: Sequence[Relation]) -> Task[list[nmod_poly] | None]:
-    """Return a proper right factor modulo the prime that the first relations share with the operator."""
-    if not relations:
-        return None
-    entry = next(filter(None, reversed(relations[0])))
-    yield costs.common_factor(operator, len(entry) - 1, max(c.degree() for c in entry))
-    return probes.common_factor(relations)
-
-
 def annihilator(operator: Operator, expand: Callable[[Reduction], Probes], degree: int) -> Task[Operator | None]:
     """
     Return a proper right factor that kills one solution, which ``expand`` gives modulo any prime.
@@ -103,7 +94,7 @@ def annihilator(operator: Operator, expand: Callable[[Reduction], Probes], degre
         terms = probes.enough_terms(ansatz) + ansatz.unknowns // 4
         yield costs.relations(operator, 1, ansatz.order, terms)
         with suppress(UnluckyPrime):
-            if factor := (yield from shared_factor(operator, probes, probes.relations(ansatz, terms))):
+            if factor := (yield from probes.find_common_factor(probes.relations(ansatz, terms))):
                 return (
                     yield from lift_factor(operator, Guess(reduction, probes, ansatz, terms, factor), primes, expand)
                 )

@@ -19,7 +19,7 @@ from typing import Any
 from ore_factor import released_paths as _released_paths
 from ore_factor.bridge import patch as _patch
 from ore_factor.bridge.patch import unpatch
-from ore_factor.errors import InconclusiveError, ParseError, VerificationError
+from ore_factor.errors import FieldTooLargeError, InconclusiveError, ParseError, VerificationError
 from ore_factor.runtime import import_hooks as _import_hooks
 from ore_factor.runtime import registry as _registry
 from ore_factor.runtime import two_flints as _two_flints
@@ -59,7 +59,15 @@ _CLASSES = {
 }
 
 # OreAlgebraOperator is left out: "from ore_factor import *" must work without ore_algebra.
-__all__ = ["InconclusiveError", "ParseError", "VerificationError", "__version__", "unpatch", *_HOMES]
+__all__ = [
+    "FieldTooLargeError",
+    "InconclusiveError",
+    "ParseError",
+    "VerificationError",
+    "__version__",
+    "unpatch",
+    *_HOMES,
+]
 
 _registry.ENGINES["ore_algebra"] = "ore_factor.bridge.engine:working_engine"
 _registry.HOSTS["ore_algebra.ore_operator:OreOperator"] = "ore_factor.bridge.host:OreAlgebraHost"

@@ -29,6 +29,28 @@ class InconclusiveError(Exception):
         self.unproved = list(unproved)
 
 
+class FieldTooLargeError(InconclusiveError):
+    r"""
+    The operator is factored, with proof, but a list of all its factors needs too large a number field.
+
+    ``factorization`` is that result: its ``orders()`` and ``blocks()`` need no such field. ``factors`` are the blocks,
+    and ``unproved`` has the positions of those that split further.
+
+    EXAMPLES::
+
+        sage: from ore_factor import FieldTooLargeError, parse
+        sage: try:
+        ....:     (parse("x^2*Dx")^6 - parse("x^2*Dx") - 1).factor()
+        ....: except FieldTooLargeError as error:
+        ....:     print(error.factorization.orders(), error.unproved)
+        [1, 1, 1, 1, 1, 1] [0]
+    """
+
+    def __init__(self, message: str, factors: Any = (), unproved: Any = (), factorization: Any = None) -> None:
+        super().__init__(message, factors, unproved)
+        self.factorization = factorization
+
+
 class VerificationError(ValueError):
     r"""
     A result does not prove what it says. The message names the factor, and the claim that fails.

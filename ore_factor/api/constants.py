@@ -28,7 +28,7 @@ def to_caller(c: Element, generator: Element) -> Element:
     if field.degree == 1:
         return coordinates[0]
     if isinstance(target, NumberField_absolute) and generator == target.gen():
-        return target(coordinates)
+        return target(field.ground.polynomials(coordinates))
     return field.ground.polynomials(coordinates)(generator)
 
 

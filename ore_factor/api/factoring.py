@@ -7,6 +7,7 @@ from functools import partial
 from typing import Any
 
 from ore_factor.api.blocks import caller_blocks, factors_of
+from ore_factor.api.explicit import explicit_factors, too_large
 from ore_factor.api.hosts import Host, host_of
 from ore_factor.api.protocols import CallerOperator
 from ore_factor.api.results import Factorization
@@ -77,6 +78,24 @@ def _prepare(operator: CallerOperator, options: dict[str, Any]) -> tuple[Host, O
     return host, checked
 
 
+def _into_blocks(host: Host, options: Options) -> Product:
+    return _refine(host, options, lambda product: all(piece.proof for piece in product.pieces), refine_blocks)
+
+
+def _result(host: Host, product: Product, options: Options) -> Factorization:
+    blocks = caller_blocks(host, factors_of(host, product), blocks_of(product))
+    return Factorization._of_blocks(host.operator, blocks, options)
+
+
+def _not_listed(host: Host, product: Product, options: Options) -> InconclusiveError:
+    return InconclusiveError(
+        f"the timeout of {options.timeout:g} s passed while the conjugate factors were listed; factorization() does "
+        "without that list, and the exception's .factors has its blocks",
+        factors_of(host, product),
+        [i for i, block in enumerate(blocks_of(product)) if block.count > 1],
+    )
+
+
 def _has_answer(product: Product) -> bool:
     return len(product.pieces) > 1 or not product.unproved
 
@@ -107,8 +126,12 @@ def factor(operator: CallerOperator, **options: Any) -> list[CallerOperator]:
     - ``threads`` -- how many cores to use (default: all, up to 8); the result does not depend on it
 
     OUTPUT: a list of operators in one ring, whose product from left to right is ``operator`` exactly. Each is
-    proved irreducible. Their constants are a small embedded number field where `K` is not enough. An operator of
-    order 0 is returned alone. If there is no proved answer, :class:`~ore_factor.InconclusiveError` is raised.
+    proved irreducible. An operator of order 0 is returned alone. If there is no proved answer,
+    :class:`~ore_factor.InconclusiveError` is raised.
+
+    Where `K` is not enough, the constants are an embedded number field of degree up to 120 over `K`. Past that,
+    polynomials in `d/dx` or in `x d/dx` are factored over ``QQbar``. Other operators raise
+    :class:`~ore_factor.FieldTooLargeError`, which holds their :func:`factorization` up to conjugacy.
 
     EXAMPLES::
 
@@ -125,7 +148,19 @@ def factor(operator: CallerOperator, **options: Any) -> list[CallerOperator]:
     host, checked = _prepare(operator, options)
     if host.order == 0:
         return [host.operator]
-    return factors_of(host, _refine(host, checked, lambda product: not product.unproved))
+    product = None
+    try:
+        with time_limit(checked.timeout):
+            product = _into_blocks(host, checked)
+            keep(partial(_not_listed, host, product, checked))
+            found = explicit_factors(host, blocks_of(product))
+    except OutOfTime:
+        if product is None or checked.timeout is None:
+            raise
+        raise _not_listed(host, product, checked) from None
+    if found is None:
+        raise too_large(_result(host, product, checked))
+    return found[0]
 
 
 @_deciding
@@ -153,9 +188,7 @@ def factorization(operator: CallerOperator, **options: Any) -> Factorization:
     host, checked = _prepare(operator, options)
     if host.order == 0:
         return Factorization(host.operator, [host.operator], [{"kind": "unit"}], checked.extend)
-    product = _refine(host, checked, lambda product: all(piece.proof for piece in product.pieces), refine_blocks)
-    blocks = caller_blocks(host, factors_of(host, product), blocks_of(product))
-    return Factorization._of_blocks(host.operator, blocks, checked)
+    return _result(host, _into_blocks(host, checked), checked)
 
 
 @_deciding

@@ -14,7 +14,7 @@ from sage.rings.polynomial.ore_polynomial_element import OrePolynomial
 from sage.rings.polynomial.ore_polynomial_ring import OrePolynomialRing
 from sage.rings.polynomial.polynomial_element import Polynomial as SagePolynomial
 from sage.rings.polynomial.polynomial_ring_constructor import PolynomialRing
-from sage.rings.qqbar import AA
+from sage.rings.qqbar import AA, QQbar
 from sage.structure.element import Expression
 
 from ore_factor.api.constants import read_coefficients
@@ -86,6 +86,8 @@ class Host:
     def _ring_over(self, base: CallerFunctions) -> CallerRing:
         if isinstance(self.ring, OperatorRing):
             return self.ring.over(base.base_ring())
+        if base.base_ring() in (QQbar, AA):  # Sage has no derivation there
+            return OperatorRing(base.base_ring(), *self.names)
         return OrePolynomialRing(base, base.derivation(), self.names[1])
 
     def result_field(self, inclusion: FieldMap | None = None) -> ResultField:
@@ -98,9 +100,14 @@ class Host:
 
     def build(self, result: ResultField, operators: Sequence[RationalOperator]) -> list[CallerOperator]:
         """Return operators in the caller's ring if it holds them all, else in the least one of its kind that does."""
+        return self.build_each([result] * len(operators), operators) if operators else []
+
+    def build_each(self, results: Sequence[ResultField], operators: Sequence[RationalOperator]) -> list[CallerOperator]:
+        """Do as :meth:`build`, where each operator has its own map into the one field."""
+        result = results[0]
         ring, base = self.polynomial_ring(result.field), self.ring.base_ring()
         functions = ring.fraction_field()
-        lists = [self._written(result.quotients(operator, ring), functions) for operator in operators]
+        lists = [self._written(own.quotients(operator, ring), functions) for own, operator in zip(results, operators)]
         if base is not functions:
             pairs = [(functions(c).numerator(), functions(c).denominator()) for values in lists for c in values]
             if not base.is_field() and all(d.degree() == 0 for _, d in pairs):

@@ -57,7 +57,7 @@ class DifferentialOperatorRing(OperatorRing):
         if constants is None:
             return None
         common = coercion_model.common_parent(self.constants(), constants)
-        return self.over(common) if common in NumberFields() else None
+        return self.over(common) if common in NumberFields() or common is QQbar or common is AA else None
 
 
 def DifferentialOperators(
@@ -68,7 +68,7 @@ def DifferentialOperators(
 
     INPUT:
 
-    - ``base`` -- the field `K`: `\QQ` (default) or a number field
+    - ``base`` -- the field `K`: `\QQ` (default), a number field, ``QQbar`` or ``AA``
 
     - ``var`` -- the name of the variable (default: ``"x"``); the derivation has a ``D`` in front
 
@@ -81,8 +81,6 @@ def DifferentialOperators(
         sage: Dops([1, 0, 1/t])
         1/t*Dt^2 + 1
     """
-    if base is QQbar or base is AA:
-        raise NotImplementedError(f"Sage has no derivations over the {base}: use an embedded number field")
     with turn:  # two threads must not build Sage's categories at once
         share_pari()
         ring = DifferentialOperatorRing(constant_field(base), str(var), f"D{var}")

@@ -7,6 +7,7 @@ from dataclasses import dataclass
 from itertools import count
 from typing import Any, cast
 
+from flint import acb
 from sage.rings.number_field.number_field import NumberField
 from sage.rings.polynomial.polynomial_element import Polynomial as SagePolynomial
 from sage.rings.polynomial.polynomial_ring_constructor import PolynomialRing
@@ -32,6 +33,19 @@ _QUADRATIC_BITS = 160
 def complex_embedding(constants: Constants) -> ComplexEmbedding:
     """Return the embedding of our field that agrees with the caller's."""
     return ComplexEmbedding.of(constants.field, constants.embedded_generator())
+
+
+def _generators(constants: Constants, inclusion: FieldMap) -> list[acb]:
+    """Return the generator of the target under each embedding that extends the caller's, the real ones first."""
+    with working_precision(64):
+        balls = [e.generator() for e in complex_embedding(constants).extensions(inclusion)]
+    return sorted(balls, key=lambda z: (z.imag.is_zero(), dyadic(z.imag) > 0, dyadic(z.real)), reverse=True)
+
+
+def complex_conjugates(constants: Constants, inclusion: FieldMap) -> list[ResultField]:
+    """Return all the maps of the target of ``inclusion`` into ``QQbar`` that extend the caller's embedding."""
+    modulus = inclusion.target.modulus
+    return [ResultField(QQbar, algebraic_number(modulus, ball)) for ball in _generators(constants, inclusion)]
 
 
 def _by_square_root(modulus: Any) -> tuple[Any, Any, Any]:
@@ -79,9 +93,7 @@ class ResultField:
         taken = [*taken, *(() if external in (QQ, QQbar, AA) else external.variable_names())]
         name = next(n for n in (f"a{i or ''}" for i in count()) if n not in taken)
         if constants.complex_generator() is not None:
-            with working_precision(64):
-                balls = [e.generator() for e in complex_embedding(constants).extensions(inclusion)]
-            ball = max(balls, key=lambda z: (z.imag.is_zero(), dyadic(z.imag) > 0, dyadic(z.real)))
+            ball = _generators(constants, inclusion)[0]
             value = algebraic_number(target.modulus, ball)
             if constants.is_closed:
                 return ResultField(external if value.parent() is AA else QQbar, value)
@@ -98,6 +110,5 @@ class ResultField:
                     ):
                         return result
         own = ResultField(external, constants.generator)
-        lower = inclusion.coordinates_on(target.generator)(-(target.generator**inclusion.degree))
-        field = external.extension(PolynomialRing(external, "x")([*map(own, lower), 1]), name)
+        field = external.extension(PolynomialRing(external, "x")([*map(own, inclusion.modulus.list())]), name)
         return ResultField(field, field.gen())

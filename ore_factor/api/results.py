@@ -3,18 +3,19 @@
 from __future__ import annotations
 
 import json
-from collections.abc import Callable, Iterator, Mapping, Sequence
+from collections.abc import Callable, Iterator, Sequence
+from copy import deepcopy
 from functools import cached_property
 from pkgutil import resolve_name
-from types import MappingProxyType
 from typing import Any
 
 from sage.misc.latex import latex
 from sage.structure.sage_object import SageObject
 
 from ore_factor.api import storage
-from ore_factor.api.blocks import CallerBlock, certificate_of, factors_of, has_small_field, order_of, read_blocks
+from ore_factor.api.blocks import CallerBlock, certificate_of, has_small_field, order_of, read_blocks
 from ore_factor.api.constants import read_together
+from ore_factor.api.explicit import explicit_factors, is_large_field, too_large
 from ore_factor.api.hosts import Host, host_of
 from ore_factor.api.protocols import CallerField, CallerOperator
 from ore_factor.certificates import checker
@@ -23,7 +24,6 @@ from ore_factor.certificates.products import multiplies_to
 from ore_factor.constants.accepted import constant_field
 from ore_factor.errors import VerificationError
 from ore_factor.factoring.options import Options
-from ore_factor.factoring.products import Product
 from ore_factor.released_paths import PublicName
 from ore_factor.runtime.calls import stoppable
 from ore_factor.runtime.deadlines import within
@@ -60,11 +60,10 @@ def _checked_product(operator: CallerOperator, factors: Sequence[CallerOperator]
 @stoppable
 def _explicit(result: Factorization) -> tuple[list[CallerOperator], list[dict[str, Any]]]:
     """Return the explicit factors of a result that has only blocks, and their certificates."""
-    host, options = host_of(result.operator), Options.of(**result._options)
-    product = Product.of(host.value, host.is_euler)
-    while finer := product.refine(options):
-        product = finer
-    return factors_of(host, product), [certificate_of(p.operator, p.proof) for p in product.pieces if p.proof]
+    found = explicit_factors(*read_blocks(result.operator, result._blocks or []))
+    if found is None:
+        raise too_large(result)
+    return found[0], [certificate_of(piece.operator, piece.proof) for piece in found[1] if piece.proof]
 
 
 def _shown(block: CallerBlock, show: Callable[[CallerOperator], str], words: str) -> str:
@@ -102,8 +101,8 @@ class Factorization(SageObject):
 
     #: ``None`` in a result that has only its explicit factors.
     _blocks: list[CallerBlock] | None = None
-    #: What the explicit factors are to be built with.
-    _options: Mapping[str, Any] = MappingProxyType({})
+    #: The factors and the certificates as they were built from the blocks, if their field is large.
+    _derived: tuple[list[CallerOperator], list[dict[str, Any]]] | None = None
 
     def __init__(
         self,
@@ -121,7 +120,6 @@ class Factorization(SageObject):
         if any(block.size > 1 for block in blocks):
             del result.factors, result.certificates
             result._blocks = blocks
-            result._options = {name: getattr(options, name) for name in ("algorithm", "engine", "seed")}
         return result
 
     def __reduce__(self) -> tuple[object, ...]:
@@ -147,9 +145,20 @@ class Factorization(SageObject):
         return None if self._blocks is None or has_small_field(self._blocks) else self._blocks
 
     def _build(self, name: str) -> list[Any]:
-        for key, value in zip(("factors", "certificates"), _explicit(self)):
-            vars(self).setdefault(key, value)
+        factors, certificates = _explicit(self)
+        vars(self).setdefault("factors", factors)
+        vars(self).setdefault("certificates", certificates)
+        if is_large_field(factors[0].base_ring().base_ring()):
+            self._derived = list(factors), deepcopy(certificates)
         return vars(self)[name]
+
+    @property
+    def _is_derived(self) -> bool:
+        """Whether the explicit factors lie in a large field, and are still those that were built from the blocks."""
+        if self._derived is None:
+            return False
+        factors, certificates = self._derived
+        return list(map(id, factors)) == list(map(id, self.factors)) and certificates == self.certificates
 
     @cached_property
     def factors(self) -> list[CallerOperator]:
@@ -228,7 +237,7 @@ class Factorization(SageObject):
     @property
     def field(self) -> CallerField:
         """The constants of the factors."""
-        return host_of(self.factors[0]).constants.external
+        return constant_field(self.factors[0].base_ring().base_ring())
 
     def _texts(self, show: Callable[[CallerOperator], str], words: str) -> list[str]:
         blocks = self._shown_blocks
@@ -285,7 +294,8 @@ class Factorization(SageObject):
     def check(self, timeout: float | None = None) -> None:
         r"""
         Check the product and each certificate again, with no search: of the blocks, and of the explicit factors if
-        they have been built.
+        they have been built. In ``QQbar`` or a field of degree above 24, the blocks vouch for the factors that were
+        built from them, unless these have been changed.
 
         If this object does not prove the factorization, :class:`~ore_factor.VerificationError` says why. If
         ``timeout`` seconds pass first, :class:`~ore_factor.InconclusiveError` is raised.
@@ -302,7 +312,7 @@ class Factorization(SageObject):
             VerificationError: the product of the factors is not the operator
         """
         with within(timeout, "verifying"):
-            if self._is_explicit:
+            if self._is_explicit and not (self._is_derived and self.absolute):
                 self._check_factors()
             if self._blocks is not None:
                 self._check_blocks(self._blocks)

@@ -11,16 +11,17 @@ from sage.rings.integer import Integer
 from sage.rings.polynomial.ore_polynomial_element import OrePolynomial, OrePolynomial_generic_dense
 from sage.rings.polynomial.ore_polynomial_ring import OrePolynomialRing
 from sage.rings.polynomial.polynomial_ring_constructor import PolynomialRing
-from sage.rings.qqbar import QQbar
+from sage.rings.qqbar import AA, QQbar
 from sage.structure.dynamic_class import DynamicMetaclass
 from sage.structure.element import Expression, parent
 
 from ore_factor.api.applying import apply
+from ore_factor.api.closure import Derivative, Letter, product
 from ore_factor.api.constants import Constants, read_coefficients, read_together, to_caller
 from ore_factor.api.result_fields import ResultField
 from ore_factor.generic import arithmetic
 from ore_factor.generic.polynomials import total
-from ore_factor.generic.protocols import Element, Parent, Polynomial
+from ore_factor.generic.protocols import Element, Parent, Polynomial, RationalFunction
 from ore_factor.operators import rational_arithmetic
 from ore_factor.operators.normal_form import Operator, RationalOperator
 from ore_factor.runtime.calls import stoppable
@@ -75,6 +76,9 @@ class OperatorElement(OrePolynomial_generic_dense):
         x \partial_{x}^{2} + \partial_{x}
     """
 
+    #: Operators of which this is the product, if some are conjugates over ``QQbar``; see :mod:`ore_factor.api.closure`.
+    _word: Sequence[Letter] = ()
+
     def order(self) -> Integer:
         r"""
         Return the highest power of the derivation, or -1 for zero.
@@ -108,7 +112,17 @@ class OperatorElement(OrePolynomial_generic_dense):
     def _mul_(self, other: OperatorElement) -> OperatorElement:
         share_pari()
         # Sage's product swallows an interrupt, and goes on with wrong coefficients.
-        return self.parent()(arithmetic.multiply(self.list(), other.list()))
+        left, right = self.list(), other.list()
+        if not self._word and not other._word:
+            return self.parent()(arithmetic.multiply(left, right))
+        coefficients, word = product(left, right, [*(self._word or [Letter(left)]), *(other._word or [Letter(right)])])
+        return _remembering(self.parent(), coefficients, word)
+
+    def __rmul__(self, other: object) -> OperatorElement:
+        return self if type(other) is int and other == 1 else super().__rmul__(other)  # math.prod starts so
+
+    def __reduce__(self) -> tuple[object, ...]:
+        return (_remembering, (self.parent(), self.list(), self._word)) if self._word else super().__reduce__()
 
     def __truediv__(self, other: object) -> OperatorElement:
         """Multiply on the right by the inverse of a rational function."""
@@ -335,6 +349,12 @@ class OperatorElement(OrePolynomial_generic_dense):
         return constants.complex_roots(f)
 
 
+def _remembering(ring: OperatorRing, coefficients: list[RationalFunction], word: Sequence[Letter]) -> OperatorElement:
+    operator = ring(coefficients)
+    operator._word = word
+    return operator
+
+
 class OperatorRing(OrePolynomialRing):
     """The operators over `K(x)`; the arguments are `K` and the names of the variable and the derivation."""
 
@@ -343,7 +363,8 @@ class OperatorRing(OrePolynomialRing):
     def __init__(self, constants: Parent, variable: str, derivation: str) -> None:
         self._arguments = (constants, variable, derivation)
         functions = PolynomialRing(constants, variable).fraction_field()
-        super().__init__(functions, None, functions.derivation(), derivation, False)
+        twist = Derivative(variable) if constants is QQbar or constants is AA else functions.derivation()
+        super().__init__(functions, None, twist, derivation, False)
 
     def _class(self) -> type:
         return next(c for c in type(self).__mro__ if not isinstance(c, DynamicMetaclass))

@@ -24,6 +24,7 @@ from functools import partial
 
 from ore_factor.certificates.conjugates import check_conjugates
 from ore_factor.certificates.exponents import check_defects, check_exponents, check_order_one, check_subquotient
+from ore_factor.certificates.equivalent import check_equivalent
 from ore_factor.certificates.local_to_global import check_local_to_global
 from ore_factor.certificates.monodromy import check_monodromy
 from ore_factor.certificates.p_curvature import check_p_curvature, check_p_curvature_over_constants
@@ -53,6 +54,11 @@ def _dispatch(checks: dict[str, Check], operator: Operator, certificate: Entry) 
     except VerificationError as error:
         raise VerificationError(f"{kind}: {error}") from None
 
+
+#: The proofs over the algebraic closure that rest on another.
+DERIVED: dict[str, Check] = {
+    "equivalent": partial(check_equivalent, check_absolute=lambda L, proof: check(L, proof.value, True))
+}
 
 #: The proofs that hold only over the operator's own constants.
 OVER_CONSTANTS: dict[str, Check] = {
@@ -88,7 +94,7 @@ def check(operator: Operator, data: object, absolute: bool, whole: Operator | No
     """
     if operator.order == 0:
         raise VerificationError("an operator of order 0 is a unit, and not irreducible")
-    certificate, checks = Entry(data), {**ABSOLUTE, **OVER_CONSTANTS}
+    certificate, checks = Entry(data), {**ABSOLUTE, **DERIVED, **OVER_CONSTANTS}
     checks["subquotient"] = partial(check_subquotient, whole=whole)
     kind, field = certificate["kind"].choice(checks), certificate["field"].field()
     relative = kind in OVER_CONSTANTS

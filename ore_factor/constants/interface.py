@@ -116,6 +116,10 @@ class Field(ABC):
     def from_coordinates(self, values: Sequence[Scalar]) -> Element:
         """Undo :meth:`coordinates`."""
 
+    @abstractmethod
+    def combinations(self, elements: Sequence[Element]) -> Callable[[Sequence[Element]], Element]:
+        """Return the function that combines the elements linearly, with coefficients in the ground field."""
+
     def ground_components(self, f: Polynomial) -> list[Polynomial]:
         """Return one polynomial over the ground field for each power of the generator."""
         table = [self.coordinates(c) for c in f.list()]
@@ -155,6 +159,14 @@ class Field(ABC):
     @abstractmethod
     def adjoin_root(self, f: Polynomial, simplify: bool = True) -> tuple[FieldMap, Element]:
         """Return an extension by a root of the irreducible ``f``, and that root. ``simplify`` seeks a small modulus."""
+
+    @abstractmethod
+    def composita(self, other: Field) -> list[Polynomial]:
+        """Return a modulus for each compositum. In large degree that costs far less than the maps into one."""
+
+    @abstractmethod
+    def embeddings(self, source: Field) -> list[FieldMap]:
+        """Return all the maps from another field into this one, in a fixed order."""
 
     @abstractmethod
     def conic_has_point(self, a: Element, b: Element) -> bool:
@@ -244,10 +256,27 @@ class FieldMap:
         """The degree of the target over the source."""
         return self.target.degree // self.source.degree
 
+    @cached_property
+    def modulus(self) -> Polynomial:
+        """The minimal polynomial, over the source, of the generator of the target."""
+        generator = self.target.generator
+        return self.source.polynomials([*self.coordinates_on(generator)(-(generator**self.degree)), 1])
+
+    @cached_property
+    def _combine(self) -> Callable[[Sequence[Element]], Element]:
+        powers = [self.target.one]
+        while len(powers) < self.source.degree:
+            checkpoint()
+            powers.append(powers[-1] * self.image)
+        return self.target.combinations(powers)
+
+    def __getstate__(self) -> dict[str, object]:
+        return {"source": self.source, "target": self.target, "image": self.image}
+
     def __call__(self, c: Element) -> Element:
         if self.source.degree == 1 or self.is_identity:
             return self.target(c)
-        return self.target(self.source.ground.polynomials(self.source.coordinates(c))(self.image))
+        return self._combine(self.source.coordinates(c))
 
     def polynomial(self, f: Polynomial) -> Polynomial:
         """Apply the map to the coefficients of ``f``."""
@@ -259,7 +288,7 @@ class FieldMap:
 
     def then(self, other: FieldMap) -> FieldMap:
         """Return this map followed by ``other``."""
-        return FieldMap(self.source, other.target, other(self.image))
+        return other if self.is_identity else FieldMap(self.source, other.target, other(self.image))
 
     def coordinates_on(self, generator: Element) -> Callable[[Element], list[Element]]:
         """Return the function that gives coordinates over the source, on the powers of ``generator``."""

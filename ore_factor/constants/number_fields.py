@@ -15,12 +15,14 @@ EXAMPLES::
 
 from __future__ import annotations
 
-from collections.abc import Iterable, Iterator, Sequence
+from collections.abc import Callable, Iterable, Iterator, Sequence
 from functools import lru_cache
 from itertools import count
 from math import lcm
 
 from flint import fmpz, nmod_poly
+from sage.matrix.constructor import matrix
+from sage.rings.integer_ring import ZZ
 from sage.rings.number_field import number_field as sage_fields
 from sage.rings.rational_field import QQ
 
@@ -38,7 +40,7 @@ from ore_factor.constants.primes import (
     roots_of,
 )
 from ore_factor.constants.reconstruction import NumberLifter
-from ore_factor.generic.polynomials import content, without_content
+from ore_factor.generic.polynomials import content, total, without_content
 from ore_factor.generic.protocols import Element, Parent, Polynomial, Rational, Scalar
 from ore_factor.runtime.deadlines import checkpoint, expect_degree
 
@@ -46,6 +48,8 @@ from ore_factor.runtime.deadlines import checkpoint, expect_degree
 _SMALL_FIELD = 3
 #: From this degree on, finding primes and reducing lattices cost more than the images.
 _LARGE_FIELD = 6
+#: From this degree on, a sum of elements is slower than a product of integer matrices.
+_HUGE_FIELD = 24
 
 
 def _denominator(values: Iterable[Element]) -> int:
@@ -69,6 +73,19 @@ class NumberField(Field):
 
     def from_coordinates(self, values: Sequence[Scalar]) -> Element:
         return self.parent([QQ(v) for v in values])
+
+    def combinations(self, elements: Sequence[Element]) -> Callable[[Sequence[Element]], Element]:
+        if self.degree < _HUGE_FIELD or len(elements) < _LARGE_FIELD:
+            return lambda values: total(c * q for c, q in zip(elements, values))
+        scale = _denominator(elements)
+        rows = matrix(ZZ, [self.coordinates(c * self(scale)) for c in elements])
+
+        def combine(values: Sequence[Element]) -> Element:
+            below = _denominator(values)
+            numerators = matrix(ZZ, [[q * below for q in values]]) * rows
+            return self.parent(self.ground.polynomials(numerators.list())) * QQ((1, scale * below))
+
+        return combine
 
     def rational_part(self, c: Element) -> Rational:
         """Return the mean of the conjugates."""
@@ -125,6 +142,13 @@ class NumberField(Field):
         inclusion, primitive = self.ground.adjoin_root(absolute, simplify)
         image = inclusion.target(old(primitive))
         return FieldMap(self, inclusion.target, image), primitive - shift * image
+
+    def composita(self, other: Field) -> list[Polynomial]:
+        return pari_calls.composita(self.modulus, other.modulus)
+
+    def embeddings(self, source: Field) -> list[FieldMap]:
+        roots = sorted(map(self.parent, pari_calls.embeddings(source.modulus, self.modulus)), key=rational_coordinates)
+        return [FieldMap(source, self, root) for root in roots]
 
     def conic_has_point(self, a: Element, b: Element) -> bool:
         return pari_calls.conic_has_point(self.modulus, self.coordinates(a), self.coordinates(b))

@@ -72,6 +72,21 @@ def factor(modulus: Polynomial, f: Sequence[Coordinates]) -> list[tuple[list[Pol
     return [([_from_pari(c) for c in g.Vecrev()], int(m)) for g, m in found]
 
 
+def composita(first: Polynomial, second: Polynomial) -> list[Polynomial]:
+    """Return a modulus for each compositum of two fields. They are smallest if the first has the larger degree."""
+    return [_from_pari(f) for f in call_pari(_to_pari(second.list(), "x").polcompositum, _to_pari(first.list(), "x"))]
+
+
+def embeddings(source: Polynomial, target: Polynomial) -> list[Polynomial]:
+    """Return the roots of one modulus in the field of another, as polynomials in its generator."""
+    try:
+        found = call_pari(_to_pari(source.list(), "x").nfisincl, _to_pari(target.list(), "x"))
+    except PariError:  # as in factor
+        factors = _factor_by_norms(_to_pari(target.list(), "y"), _to_pari(source.list(), "x"))
+        found = [-g.polcoef(0, "x") / g.polcoef(1, "x") for g, _ in factors if g.poldegree("x") == 1]
+    return [_from_pari(root) for root in found or ()]
+
+
 def smaller_modulus(f: Polynomial) -> tuple[Polynomial, Polynomial] | None:
     """Return a small monic integral polynomial for the field of the integral ``f``, and its root there; or ``None``."""
     try:

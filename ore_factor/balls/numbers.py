@@ -18,6 +18,7 @@ import math
 from collections.abc import Iterator, Sequence
 from contextlib import contextmanager
 from fractions import Fraction
+from functools import lru_cache
 from typing import Any, cast
 
 from flint import acb, acb_mat, acb_poly, arb, ctx, fmpq
@@ -112,10 +113,15 @@ def to_sage(z: acb, field: Any) -> Any:
     return field(*(exact(x.mid()).add_error(exact(x.rad())) for x in (z.real, z.imag)))
 
 
-def rational_roots(f: Polynomial) -> list[acb]:
-    """Return disjoint balls around the roots of a rational polynomial; real roots have exact imaginary part 0."""
+@lru_cache(maxsize=32)
+def _roots_at(f: Polynomial, precision: int) -> list[acb]:
     roots = cast("list[tuple[acb, int]]", integer_polynomial(f).complex_roots())  # its stub omits the multiplicities
     return [root for root, _ in roots]
+
+
+def rational_roots(f: Polynomial) -> list[acb]:
+    """Return disjoint balls around the roots of a rational polynomial; real roots have exact imaginary part 0."""
+    return list(_roots_at(f, ctx.prec))
 
 
 def _require_numbers(field: Field) -> None:

@@ -23,8 +23,8 @@ from collections.abc import Callable, Iterator
 from functools import partial
 
 from ore_factor.certificates.conjugates import check_conjugates
-from ore_factor.certificates.exponents import check_defects, check_exponents, check_order_one, check_subquotient
 from ore_factor.certificates.equivalent import check_equivalent
+from ore_factor.certificates.exponents import check_defects, check_exponents, check_order_one, check_subquotient
 from ore_factor.certificates.local_to_global import check_local_to_global
 from ore_factor.certificates.monodromy import check_monodromy
 from ore_factor.certificates.p_curvature import check_p_curvature, check_p_curvature_over_constants

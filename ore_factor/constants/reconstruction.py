@@ -165,7 +165,11 @@ class NumberLifter:
             return None
         at_prime[reduction.root] = joined
         if len(at_prime) == 1:
-            return self._first.setdefault(lengths, _Images()).lift(self._field, reduction, joined, sum(lengths))
+            first, complete = self._first.setdefault(lengths, _Images()), self._coordinates.get(lengths)
+            if complete and len(complete.primes) == len(first.primes) > 1:  # all primes split: no lattice is needed
+                first.add(reduction, joined)
+                return None
+            return first.lift(self._field, reduction, joined, sum(lengths))
         if len(at_prime) < n:
             return None
         values = self._coordinates.setdefault(lengths, _Images()).lift(

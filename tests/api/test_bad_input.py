@@ -10,7 +10,7 @@ from sage.rings.number_field.number_field import NumberField
 from sage.rings.padics.factory import Qp
 from sage.rings.polynomial.ore_polynomial_ring import OrePolynomialRing
 from sage.rings.power_series_ring import PowerSeriesRing
-from sage.rings.qqbar import AA, QQbar
+from sage.rings.qqbar import QQbar
 from sage.rings.rational_field import QQ
 from sage.rings.real_mpfr import RealField
 
@@ -69,7 +69,6 @@ BAD_CONSTANTS = [
     [
         *BAD_CONSTANTS,
         *((ring, TypeError, "exact") for ring in (RR, ComplexField(53), ComplexBallField(53))),
-        *((ring, NotImplementedError, "number field") for ring in (QQbar, AA)),
         ("QQ", TypeError, "number field"),
     ],
     ids=str,

@@ -154,8 +154,13 @@ def euclid(a: Sequence[P], b: Sequence[P]) -> Iterator[tuple[list[P], list[P]]]:
     """Yield the primitive pairs of Euclid's algorithm, each before its division. The last is the gcrd and zero."""
     a, b = primitive(a), primitive(b)
     yield a, b
+    tested = False
     while b:
         a, b = b, primitive(pseudo_divide(a, b).remainder) if len(b) > 1 else []
+        if len(b) > 2 and not tested:  # the degrees grow with each step, and most pairs are coprime
+            if isinstance(b[-1], nmod_poly) and _are_coprime(a, b):
+                a, b = [b[-1] ** 0], []
+            tested = True
         yield a, b
 
 

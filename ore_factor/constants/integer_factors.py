@@ -9,8 +9,9 @@ EXAMPLES::
     sage: from flint import fmpz_poly
     sage: from ore_factor.constants.integer_factors import integer_factors
     sage: x = fmpz_poly([0r, 1r])
-    sage: integer_factors((x^40r - x - 1r)^2r * x, [x^41r - x^2r - x])
-    [(x, 1), (x^40 + (-1)*x + (-1), 2)]
+    sage: f = x^40r - x - 3r^200r
+    sage: [(g.degree(), m) for g, m in integer_factors(f^2r * x, [f])]
+    [(40, 2), (1, 1)]
 """
 
 from __future__ import annotations
@@ -23,10 +24,14 @@ from flint import fmpz, fmpz_poly, nmod_poly
 from ore_factor.constants.primes import factor_degrees
 from ore_factor.runtime.deadlines import checkpoint
 
-#: Below this degree FLINT is quick whatever the height.
-LARGE_DEGREE = 30
+#: Below this degree, or this height in bits, Hensel lifting costs FLINT less than more primes would.
+_DEGREE, _HEIGHT = 30, 200
 #: A polynomial with the full symmetric group seldom needs more primes.
 _PRIMES = 14
+
+
+def _is_dear(f: fmpz_poly) -> bool:
+    return f.degree() >= _DEGREE and f.height_bits() >= max(_HEIGHT, f.degree())
 
 
 def _is_proved_irreducible(f: fmpz_poly) -> bool:
@@ -42,7 +47,7 @@ def _is_proved_irreducible(f: fmpz_poly) -> bool:
 def _pieces(f: fmpz_poly, hints: Iterable[fmpz_poly]) -> Iterator[fmpz_poly]:
     """Yield polynomials whose product is ``f``."""
     for hint in hints:
-        while f.degree() >= LARGE_DEGREE and (common := f.gcd(hint)).degree() > 0:
+        while _is_dear(f) and (common := f.gcd(hint)).degree() > 0:
             checkpoint()
             yield common
             f //= common
@@ -51,12 +56,12 @@ def _pieces(f: fmpz_poly, hints: Iterable[fmpz_poly]) -> Iterator[fmpz_poly]:
 
 def integer_factors(f: fmpz_poly, hints: Iterable[fmpz_poly]) -> list[tuple[fmpz_poly, int]]:
     """Return the irreducible factors of positive degree, with their multiplicities."""
-    if f.degree() < LARGE_DEGREE:
+    if not _is_dear(f):
         return f.factor()[1]
     found: dict[tuple[fmpz, ...], int] = {}
     for piece in _pieces(f, hints):
         for part, power in piece.factor_squarefree()[1]:
-            is_whole = tuple(part.coeffs()) in found or (part.degree() >= LARGE_DEGREE and _is_proved_irreducible(part))
+            is_whole = tuple(part.coeffs()) in found or (_is_dear(part) and _is_proved_irreducible(part))
             for g in [part] if is_whole else [g for g, _ in part.factor()[1]]:
                 key = tuple((g if g.leading_coefficient() > 0 else -g).coeffs())
                 found[key] = found.get(key, 0) + power

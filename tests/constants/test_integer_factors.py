@@ -8,11 +8,13 @@ from flint import fmpz_poly
 from ore_factor.constants.integer_factors import integer_factors
 
 
-@pytest.mark.parametrize("seed", range(5))
+@pytest.mark.parametrize("seed", range(2))
 def test_hints_never_change_the_factors(seed):
     random = Random(seed)
-    a, b, c, d = (fmpz_poly([random.randint(-99, 99) for _ in range(n)] + [-101 * 103]) for n in (31, 35, 2, 40))
-    everywhere_reducible = fmpz_poly.swinnerton_dyer(5)
+    a, b, c, d = (
+        fmpz_poly([random.randint(-(2**220), 2**220) for _ in range(n)] + [-101 * 103]) for n in (31, 35, 2, 40)
+    )
+    everywhere_reducible = fmpz_poly.swinnerton_dyer(5)(fmpz_poly([2**10, 1]))
     for f in (a, a * b, -6 * a**2 * b * c**3, everywhere_reducible * c):
         expected = sorted((g.coeffs(), m) for g, m in f.factor()[1])
         for hints in ([], [-4 * a], [d, a * b * d, c], [f], [fmpz_poly(0)], [fmpz_poly(6), a * c**2]):

@@ -48,7 +48,7 @@ class _Share(NamedTuple):
 _P_CURVATURE = _Share(3, 2500)
 _EXPONENT_FIELD = _Share(1 / 64, 0)  # it fails at its first prime, or succeeds
 _DEFECTS = _Share(1, 10_000)
-_LONG_SOLUTIONS = _Share(2, 10_000)
+_LONG_SOLUTIONS = _Share(1 / 8, 5000)  # it has few candidates, and spares the search of large cofactors
 _SOLUTIONS = _Share(8, 10_000)
 _TOP_SERIES = _Share(16, 30_000)
 _MONODROMY = _Share(6, 100_000)

@@ -43,6 +43,8 @@ from ore_factor.solvers.top_series import class_fields
 _LONG = 12
 #: Beside a long solution, those of up to this many times its degree are sought.
 _SPREAD = 20
+#: More combinations of local factors are left to the steps that sieve them.
+_MOST_CANDIDATES = 24
 
 
 @dataclass(frozen=True)
@@ -130,7 +132,7 @@ def long_solutions(operator: Operator, extend: bool) -> Task[list[Solution]]:
             yield costs.local_factors(target, classes, sum(place.degree for place in places))
             batch = next(combinations(target.field, [local_factors(place) for place in places]), [])
             candidates += [(c, adjoint, inclusion, target) for c in batch if _is_new(inclusion, c)]
-    if all(candidate[0].degree < long for candidate in candidates):
+    if len(candidates) > _MOST_CANDIDATES or all(candidate[0].degree < long for candidate in candidates):
         return []
     found, longest = [], 0
     for (degree, chosen), adjoint, inclusion, target in sorted(candidates, key=lambda candidate: candidate[0].degree):

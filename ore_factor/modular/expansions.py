@@ -21,7 +21,7 @@ from flint import nmod, nmod_mat, nmod_poly
 
 from ore_factor.errors import UnluckyPrime
 from ore_factor.generic.charts import Chart
-from ore_factor.modular.buffers import unpacked
+from ore_factor.modular.buffers import packed, unpacked
 from ore_factor.runtime.deadlines import checkpoint
 from ore_factor.runtime.kernels import kernel
 
@@ -52,7 +52,7 @@ class Expansion:
         found, columns = chart.localize(operator)
         if found != valuation:
             raise UnluckyPrime
-        self._columns = [c.coeffs() for c in columns]
+        self._columns = [packed(c.coeffs()) for c in columns]
 
     @staticmethod
     def at_ordinary_point(reduced: list[nmod_poly], point: int) -> Expansion:

@@ -37,8 +37,8 @@ from ore_factor.runtime.tasks import Task
 T = TypeVar("T")
 #: A lifting logs its progress once in so many primes.
 _LOGGED = 8
-#: Images are made in advance, on all cores, in rounds that last this share of the time spent on them so far.
-_AHEAD = 0.25
+#: After these seconds, images are made in advance, in rounds that add this share to them: the last is partly wasted.
+_SLOW, _AHEAD = 0.12, 0.2
 #: The seconds of a round: fewer do not pay for the forks, and more keep the other tasks waiting.
 _SHORTEST_ROUND, _LONGEST_ROUND = 0.05, 2.0
 #: Polynomials modulo a prime; ``None`` says that there is nothing to lift.
@@ -99,8 +99,9 @@ class _Ahead:
 
     def image(self, reduction: Reduction) -> Image:
         """Return the image at the latest reduction."""
-        start, seconds = time.thread_time(), min(_AHEAD * self._seconds / cores(), _LONGEST_ROUND)
-        if seconds >= _SHORTEST_ROUND and self._taken > 2 and not (self._coming or self._ready) and cores() > 1:
+        start = time.thread_time()
+        if self._seconds >= _SLOW and self._taken > 2 and not (self._coming or self._ready) and cores() > 1:
+            seconds = min(max(_AHEAD * self._seconds / cores(), _SHORTEST_ROUND), _LONGEST_ROUND)
             each = max(1, round(seconds * self._taken / self._seconds))
             self._coming.extend(islice(self._source, cores() * each - 1))
             batch = [reduction, *self._coming]

@@ -37,6 +37,7 @@ def steps_and_images(answer, count):
 
 
 def test_forks_share_the_images_and_change_no_step(monkeypatch, caplog):
+    monkeypatch.setattr(lifting, "_SLOW", 1e-9)
     monkeypatch.setattr(lifting, "_SHORTEST_ROUND", 1e-9)
     random, before = Random(0), forks()
     answer = [QQ["x"]([random.getrandbits(900) for _ in range(n)]) / 3**500 for n in (5, 0, 2, 9)]

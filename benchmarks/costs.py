@@ -1,7 +1,7 @@
 """
 How far the estimates of :mod:`ore_factor.runtime.costs` lie from processor time, and the fit of their coefficients.
 
-``python -m benchmarks.costs`` reports; with ``--write`` it also stores new coefficients. It takes about a minute.
+``python -m benchmarks.costs`` reports; with ``--write`` it also stores new coefficients.
 """
 
 from __future__ import annotations

@@ -11,8 +11,8 @@ from queue import Empty, SimpleQueue
 
 import distributed
 
+from ore_factor.batch.pool import Servers
 from ore_factor.batch.records import Job, Record
-from ore_factor.batch.runners import Servers
 
 #: A scheduler that does not answer for so many seconds is taken for lost.
 PATIENCE = 20

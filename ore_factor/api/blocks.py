@@ -4,7 +4,7 @@ from __future__ import annotations
 
 from collections.abc import Iterator, Sequence
 from math import factorial, prod
-from typing import Any, NamedTuple
+from typing import Any, NamedTuple, cast
 
 from sage.rings.qqbar import AA, QQbar
 
@@ -51,6 +51,11 @@ class CallerBlock(NamedTuple):
 def order_of(operator: CallerOperator) -> int:
     """Return the order of an operator of any host."""
     return len(operator.list()) - 1
+
+
+def constants_of(operator: CallerOperator) -> CallerField:
+    """Return the field of constants of an operator of any host, without reading its coefficients."""
+    return cast(CallerField, constant_field(operator.base_ring().base_ring()))
 
 
 def certificate_of(operator: Operator, proof: Proof) -> dict[str, Any]:
@@ -100,7 +105,7 @@ def _is_normal(field: Field) -> bool:
 def has_small_field(blocks: Sequence[CallerBlock]) -> bool:
     """Whether the explicit factors surely need only a small field."""
     degrees: dict[object, int] = {}
-    own = constant_field(blocks[0].operator.base_ring().base_ring())
+    own = constants_of(blocks[0].operator)
     for i, block in enumerate(blocks):
         if block.size > _SMALL_SPLITTING_FIELD:
             return False

@@ -3,17 +3,16 @@
 from __future__ import annotations
 
 from collections.abc import Sequence
-from typing import TYPE_CHECKING, Any
+from typing import Protocol
 
 from sage.rings.qqbar import AA, QQbar
 
 from ore_factor.api.blocks import factors_of, order_of
 from ore_factor.api.closure import Letter
 from ore_factor.api.hosts import Host
-from ore_factor.api.protocols import CallerOperator
+from ore_factor.api.protocols import CallerField, CallerOperator
 from ore_factor.api.result_fields import ResultField, complex_conjugates
 from ore_factor.api.ring import OperatorElement
-from ore_factor.constants.accepted import constant_field
 from ore_factor.errors import FieldTooLargeError
 from ore_factor.factoring.blocks import Block
 from ore_factor.factoring.explicit import (
@@ -25,10 +24,14 @@ from ore_factor.factoring.explicit import (
 )
 from ore_factor.factoring.products import Piece
 
-if TYPE_CHECKING:
-    from ore_factor.api.results import Factorization
-
 _CHECKED_FIELD = 24
+
+
+class _Factored(Protocol):
+    """What :func:`too_large` reads of a result."""
+
+    def orders(self) -> list[int]: ...
+    def blocks(self) -> list[tuple[CallerOperator, CallerOperator]]: ...
 
 
 def _over_closure(host: Host, blocks: Sequence[Block]) -> tuple[list[CallerOperator], list[Piece]]:
@@ -42,7 +45,7 @@ def _over_closure(host: Host, blocks: Sequence[Block]) -> tuple[list[CallerOpera
         fields += [base] if is_whole else complex_conjugates(host.constants, block.inclusion)[::-1]
     factors = host.build_each(fields, [piece.value() for piece in pieces])
     if isinstance(factors[0], OperatorElement):
-        rest = iter(factors)
+        rest = (factor for factor in factors if isinstance(factor, OperatorElement))
         for block, whole in zip(blocks, host.build(base, [block.value for block in blocks])):
             count, coefficients = block.count, whole.list()
             for position, factor in zip(range(count), rest):
@@ -65,12 +68,12 @@ def explicit_factors(host: Host, blocks: Sequence[Block]) -> tuple[list[CallerOp
     return factors_of(host, product), product.pieces
 
 
-def is_large_field(constants: Any) -> bool:
+def is_large_field(constants: CallerField) -> bool:
     """Whether to multiply operators over these constants, and to check proofs there, may take very long."""
-    return constants is QQbar or constants is AA or constant_field(constants).absolute_degree() > _CHECKED_FIELD
+    return constants is QQbar or constants is AA or constants.absolute_degree() > _CHECKED_FIELD
 
 
-def too_large(result: Factorization) -> FieldTooLargeError:
+def too_large(result: _Factored) -> FieldTooLargeError:
     """Return the error for a result whose explicit factors no field at hand holds."""
     blocks = result.blocks()
     return FieldTooLargeError(

@@ -13,7 +13,7 @@ from sage.misc.latex import latex
 from sage.structure.sage_object import SageObject
 
 from ore_factor.api import storage
-from ore_factor.api.blocks import CallerBlock, certificate_of, has_small_field, order_of, read_blocks
+from ore_factor.api.blocks import CallerBlock, certificate_of, constants_of, has_small_field, order_of, read_blocks
 from ore_factor.api.constants import read_together
 from ore_factor.api.explicit import explicit_factors, is_large_field, too_large
 from ore_factor.api.hosts import Host, host_of
@@ -21,7 +21,6 @@ from ore_factor.api.protocols import CallerField, CallerOperator
 from ore_factor.certificates import checker
 from ore_factor.certificates.blocks import check_block
 from ore_factor.certificates.products import multiplies_to
-from ore_factor.constants.accepted import constant_field
 from ore_factor.errors import VerificationError
 from ore_factor.factoring.options import Options
 from ore_factor.released_paths import PublicName
@@ -129,8 +128,8 @@ class Factorization(SageObject):
         return PublicName("Factorization"), (self.operator, [], [], self.absolute), state
 
     def __setstate__(self, state: dict[str, Any]) -> None:
-        vars(self).clear()
-        vars(self).update(state)
+        self.__dict__.clear()
+        self.__dict__.update(state)
         if self._blocks is not None:
             self._blocks = [CallerBlock(*block) for block in self._blocks]
 
@@ -146,9 +145,9 @@ class Factorization(SageObject):
 
     def _build(self, name: str) -> list[Any]:
         factors, certificates = _explicit(self)
-        vars(self).setdefault("factors", factors)
-        vars(self).setdefault("certificates", certificates)
-        if is_large_field(factors[0].base_ring().base_ring()):
+        self.__dict__.setdefault("factors", factors)
+        self.__dict__.setdefault("certificates", certificates)
+        if is_large_field(constants_of(factors[0])):
             self._derived = list(factors), deepcopy(certificates)
         return vars(self)[name]
 
@@ -204,7 +203,7 @@ class Factorization(SageObject):
         """
         if self._blocks is not None:
             return [(block.operator, block.factor) for block in self._blocks]
-        own, larger = (constant_field(L.base_ring().base_ring()) for L in (self.operator, self.factors[0]))
+        own, larger = constants_of(self.operator), self.field
         if own is larger or not self.absolute:
             return [(factor, factor) for factor in self.factors]
         return resolve_name("ore_factor.api.factoring:factorization")(self.operator).blocks()  # it needs this module
@@ -237,7 +236,7 @@ class Factorization(SageObject):
     @property
     def field(self) -> CallerField:
         """The constants of the factors."""
-        return constant_field(self.factors[0].base_ring().base_ring())
+        return constants_of(self.factors[0])
 
     def _texts(self, show: Callable[[CallerOperator], str], words: str) -> list[str]:
         blocks = self._shown_blocks

@@ -29,6 +29,7 @@ def division_cost(operator: Operator, divisor: Sequence[Polynomial]) -> float:
     """Estimate the exact division by an operator with these coefficients."""
     return costs.division(operator, len(divisor) - 1, max((int(c.degree()) for c in divisor), default=0))
 
+
 #: Up to about this many coefficients in all, exact arithmetic is quicker than lifting.
 _TINY = 6
 

@@ -62,7 +62,7 @@ def explicit_factors(host: Host, blocks: Sequence[Block]) -> tuple[list[CallerOp
 
     if split and host.constants.external is QQbar and fits_closure():
         return _over_closure(host, blocks)
-    product = explicit_product(blocks, host.is_euler)
+    product = explicit_product(blocks, host.normal_form, host.is_euler)
     if product is None:
         return _over_closure(host, blocks) if fits_closure() else None
     return factors_of(host, product), product.pieces

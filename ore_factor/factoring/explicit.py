@@ -215,11 +215,11 @@ def _quotients(block: Block, inclusion: FieldMap, conjugates: list[FieldMap], eu
     return pieces[::-1]
 
 
-def explicit_product(blocks: Sequence[Block], euler: bool = False) -> Product | None:
-    """Return the proved factors of a product of blocks, or ``None`` if their field would be too large."""
+def explicit_product(blocks: Sequence[Block], whole: Operator, euler: bool = False) -> Product | None:
+    """Return the proved factors of the ``whole`` product of blocks, or ``None`` if their field would be too large."""
     extensions = [block.inclusion for block in blocks if block.count > 1]
     if not extensions:
-        return Product(FieldMap.identity(blocks[0].operator.field), tuple(map(whole_piece, blocks)), euler)
+        return Product(FieldMap.identity(blocks[0].operator.field), tuple(map(whole_piece, blocks)), whole, euler)
     splitting = splitting_field(extensions, LARGEST_FIELD)
     if splitting is None:
         return None
@@ -231,4 +231,4 @@ def explicit_product(blocks: Sequence[Block], euler: bool = False) -> Product | 
             pieces += [piece.map(conjugate) for piece, conjugate in zip(commuting, reversed(next(families)))]
         else:
             pieces += _quotients(block, inclusion, _independent(block, next(families)), euler)
-    return Product(inclusion, tuple(pieces), euler)
+    return Product(inclusion, tuple(pieces), whole, euler)

@@ -60,7 +60,7 @@ def constant_ratios(field: Field, values: Sequence[Polynomial], modulus: Polynom
 
     def check(candidate: list[Polynomial]) -> list[Element] | None:
         ratios = candidate[0].list()[::-1]
-        for c, f in zip(ratios[1:], values[1:]):
+        for c, f in zip(ratios, values):  # the first too: other small numbers may have the image 1
             above, below = field.fraction_free([field.polynomials(c), field.polynomials.one()])
             if quo_rem(below * f - above * values[0], divisor)[1]:
                 return None

@@ -129,3 +129,13 @@ def test_exponents_at_a_large_multiple_place(vary):
     expected = (X - exponents[0] - 2) * (X - exponents[1] - 1) * (X - exponents[2])
     assert place.multiplicity == 3 and place.is_regular
     assert place.common_indicial.degree() == 2 if vary else place.common_indicial == expected
+
+
+def test_exponents_when_the_generator_is_one_modulo_the_first_prime():
+    field = NumberField((X - 1) * (X - 5) + large_prime(0), "a")
+    _, x, d = DifferentialOperators(field, "x")
+    rate = 11 * x**10 / (x**11 - 3)
+    operator = (d + rate - 1 / (3 * x)) * (d - (1 - field.gen()) * rate)
+    place = max(host_of(operator).normal_form.places, key=lambda place: place.degree)
+    assert place.indicial.list() == [0, place.field.generator - 1, 1]
+    assert operator.factorization().orders() == [1, 1]

@@ -179,7 +179,7 @@ class Factorization(SageObject):
             sage: parse("(Dx^5 - Dx - 1) * (Dx^2 - x)").factorization().orders()
             [1, 1, 1, 1, 1, 2]
         """
-        if self._blocks is None:
+        if self._blocks is None or "factors" in vars(self):
             return [order_of(factor) for factor in self.factors]
         return [order_of(block.factor) for block in self._blocks for _ in range(block.size)]
 

@@ -185,6 +185,14 @@ def test_both_forms_are_checked():
     assert "blocks[0]" in refusal(data)
 
 
+def test_orders_are_those_of_the_explicit_factors():
+    data = stored(Dx**2 + 1)
+    other = json.loads((Dx**2 + 1).factorization(extend=False).to_json())
+    other.update(blocks=data["blocks"], constants={**data["constants"], "generator": ["1"]})
+    result = Factorization.from_json(json.dumps(other))
+    assert result.verify() and result.factors == [Dx**2 + 1] and result.orders() == [2]
+
+
 @pytest.mark.parametrize("style", ["text", "latex", "sage", "maple", "mathematica", "json"])
 def test_the_command_prints_blocks_that_read_back(style, capsys):
     operator = (Dx**12 - Dx - 1) * (Dx**2 - x)

@@ -31,8 +31,12 @@ from ore_factor.factoring.products import Piece, Product, find
 from ore_factor.operators.normal_form import Operator, RationalOperator
 from ore_factor.runtime.progress import logger
 from ore_factor.runtime.tasks import finish
-from ore_factor.solvers.common_factors import sum_of_conjugates
-from ore_factor.solvers.conjugate_factors import conjugates_fill, intersection_of_conjugates, over_least_field
+from ore_factor.solvers.conjugate_factors import (
+    conjugates_fill,
+    intersection_of_conjugates,
+    over_least_field,
+    span_of_conjugates,
+)
 
 
 @dataclass(frozen=True)
@@ -88,9 +92,7 @@ def _settle(product: Product, index: int, split: Split, options: Options) -> Pro
                 split = Split(identity, common)
                 continue
         if not conjugates_fill(operator, split.inclusion, split.factor):
-            proper = sum_of_conjugates(operator, split.inclusion, split.factor)
-            if proper is None:
-                raise ArithmeticError("two ways to add the conjugates of a factor disagree")
+            proper = span_of_conjugates(operator, split.inclusion, split.factor)
             logger.info("found a right factor of order %d", proper.order)
             product = product.divide(index, piece, Split(identity, proper))
             return product.with_piece(index + 1, replace(product.pieces[index + 1], split=split))

@@ -23,7 +23,7 @@ from ore_factor.operators.normal_form import Operator
 from ore_factor.runtime import costs
 from ore_factor.runtime.progress import logger
 from ore_factor.runtime.tasks import Task
-from ore_factor.solvers.common_factors import sum_of_conjugates
+from ore_factor.solvers.conjugate_factors import conjugates_fill, span_of_conjugates
 from ore_factor.solvers.local_data import side_of
 from ore_factor.solvers.top_series import class_field, rational_point_classes, top_series_factor
 
@@ -55,5 +55,6 @@ def _over_field_of(exponents: ExponentClass, operator: Operator, adjoint: bool, 
         return None
     split = yield from Split.of_side(operator, factor, adjoint, inclusion)
     yield costs.cofactor(extended, split.factor.order, split.factor.degree)
-    smaller = sum_of_conjugates(operator, inclusion, split.factor)
-    return Split.found(operator, smaller, False) if smaller else split
+    if conjugates_fill(operator, inclusion, split.factor):
+        return split
+    return Split.found(operator, span_of_conjugates(operator, inclusion, split.factor), False)

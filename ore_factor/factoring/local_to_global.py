@@ -25,6 +25,7 @@ from itertools import count
 from ore_factor.constants.fields import polynomial_data
 from ore_factor.constants.interface import Reduction
 from ore_factor.errors import UnluckyPrime
+from ore_factor.factoring.by_class_field import by_class_field
 from ore_factor.factoring.outcomes import Outcome, Proof, Split
 from ore_factor.factoring.sites import ReducedSite, Site, ordinary_site, sites_of
 from ore_factor.modular.relations import Ansatz, Probes, Relation
@@ -58,6 +59,7 @@ class _Side:
     bounds: DegreeBounds
     proves: bool = True
     terms: int = 0
+    is_extended: bool = False  # whether its factor is also sought over the field of the site
 
     def _probes(self, reduced: ReducedSite) -> Probes:
         return Probes(reduced.expansion, reduced.logarithms.probes[-self.size :])
@@ -239,6 +241,9 @@ class LocalToGlobal:
             return None
         if site.exponents.field_degree > 1:  # the factor may have conjugates
             self._on_symmetry()
+            if site.attempt == 0 and not side.is_extended:
+                side.is_extended = True
+                self._schedule.add(by_class_field(site, side.adjoint, side.size, Ansatz.around(factor, ansatz.weight)))
         guess = Guess(site.first.reduction, side.probes, ansatz, terms, factor)
         target = yield from side_of(operator, side.adjoint)
         lifted = yield from lift_factor(target, guess, site.primes, side.probes_at)

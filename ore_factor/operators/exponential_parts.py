@@ -20,12 +20,12 @@ The Airy equation has `\exp(\pm 2 x^{3/2}/3)\, x^{-1/4}` at infinity::
 from __future__ import annotations
 
 from collections.abc import Iterator
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from fractions import Fraction
 from functools import cached_property
 from operator import itemgetter
 
-from ore_factor.constants.fields import adjoin_root, field_of, irreducible_factors
+from ore_factor.constants.fields import adjoin_root, adjoin_small_root, field_of, irreducible_factors
 from ore_factor.constants.interface import FieldMap
 from ore_factor.generic.arithmetic import Coefficients
 from ore_factor.generic.charts import Chart
@@ -107,6 +107,24 @@ class ExponentClass:
     def is_rational(self) -> bool:
         """Whether the exponents are rational numbers."""
         return self.polynomial.degree() == 1 and self.part.inclusion.target.as_rational(self.polynomial[0]) is not None
+
+    def over_own_field(self) -> ExponentClass:
+        """Return one of the conjugate classes, over a field that holds its point and its exponent."""
+        part, further = self.part, FieldMap.identity(self.part.inclusion.target)
+        point = None
+        if part.point is not None:
+            further, point = adjoin_small_root(part.point)
+        more, exponent = adjoin_small_root(irreducible_factors(further.polynomial(self.polynomial))[0][0])
+        further, x = further.then(more), more.target.polynomials.gen()
+        moved = replace(
+            part,
+            inclusion=part.inclusion.then(further),
+            point=None if point is None else x - more(point),
+            scale=further(part.scale),
+            polar=tuple(map(further, part.polar)),
+            indicial=further.polynomial(part.indicial),
+        )
+        return ExponentClass(moved, x - exponent, self.mean, self.offsets)
 
     def last(self) -> ExponentClass:
         """Return the class cut down to its greatest exponent, whose series needs none of the others."""

@@ -22,6 +22,7 @@ from __future__ import annotations
 from collections.abc import Sequence
 from contextlib import suppress
 from itertools import count
+from random import Random
 
 from flint import nmod_mat
 
@@ -30,12 +31,13 @@ from ore_factor.constants.interface import Field, FieldMap
 from ore_factor.constants.linear_algebra import relations_between
 from ore_factor.errors import UnluckyPrime
 from ore_factor.generic.polynomials import small_integers, total
-from ore_factor.generic.protocols import Polynomial
+from ore_factor.generic.protocols import Element, Polynomial
 from ore_factor.operators.normal_form import Operator
 from ore_factor.runtime.deadlines import checkpoint
 from ore_factor.runtime.tasks import finish
-from ore_factor.solvers.common_factors import common_right_factor
+from ore_factor.solvers.common_factors import common_right_factor, sum_of_conjugates
 from ore_factor.solvers.eigenring import taylor_basis
+from ore_factor.solvers.guessing import annihilator_of_solution
 
 
 class _Components:
@@ -90,13 +92,40 @@ def divides(operator: Operator, inclusion: FieldMap, factor: Operator) -> bool:
     return not any(map(any, remainder))
 
 
+def _spanning_solutions(operator: Operator, inclusion: FieldMap, factor: Operator) -> tuple[int, list[list[Element]]]:
+    """Return an ordinary point, and there the Taylor coefficients of solutions that span those of the conjugates."""
+    n = operator.order
+    point = next(a for a in small_integers() if operator.coefficients[-1](a) != 0 and factor.coefficients[-1](a) != 0)
+    parts = inclusion.components(taylor_basis(factor, n, point))
+    return point, [[y[k] for k in range(n)] for part in parts for y in part]
+
+
+def span_of_conjugates(operator: Operator, inclusion: FieldMap, factor: Operator) -> Operator:
+    """
+    Return the lclm of the conjugates of a right factor, which must not fill the operator.
+
+    The least equation of one of its solutions divides it, so one of the same order is it. That needs no arithmetic on
+    operators over the extension.
+    """
+    field, (point, rows) = operator.field, _spanning_solutions(operator, inclusion, factor)
+    order, random = len(rows) - len(relations_between(rows, field)), Random(0)
+    weights = [random.randint(1, 2**20) for _ in rows]
+    taylor = [total(c * w for c, w in zip(column, weights)) for column in zip(*rows)]
+    degree = 4 * (operator.degree + order * inclusion.degree * (factor.degree + 1))
+    found = finish(annihilator_of_solution(operator, field(point), taylor, degree))
+    if found is None or found.order != order:
+        found = sum_of_conjugates(operator, inclusion, factor)
+    if found is None:
+        raise ArithmeticError("two ways to add the conjugates of a factor disagree")
+    return found
+
+
 def conjugates_fill(operator: Operator, inclusion: FieldMap, factor: Operator) -> bool:
     """Decide whether ``operator`` is the lclm of the conjugates of its right factor. One prime proves that it is."""
     n, field = operator.order, operator.field
     if factor.order * inclusion.degree < n:
         return False
-    point = next(a for a in small_integers() if operator.coefficients[-1](a) != 0 and factor.coefficients[-1](a) != 0)
-    rows = [[y[k] for k in range(n)] for part in inclusion.components(taylor_basis(factor, n, point)) for y in part]
+    _, rows = _spanning_solutions(operator, inclusion, factor)
     reduction = next(field.large_reductions())
     with suppress(UnluckyPrime):
         if nmod_mat([[reduction(c) for c in row] for row in rows], reduction.prime).rank() == n:

@@ -7,7 +7,7 @@ reducible, and the bound is checked by exact series.
 EXAMPLES::
 
     sage: from ore_factor import parse
-    sage: F = parse("4*x*(1 - x)*Dx^2 + 4*(1 - 2*x)*Dx - 1").factorization(algorithm="hybrid"); F.check()
+    sage: F = parse("4*x*(1 - x)*Dx^2 + 4*(1 - 2*x)*Dx - 1").factorization(algorithm="van_der_hoeven"); F.check()
     sage: F.certificates[0].update(loops=[0], precision=10)
     sage: F.check()
     Traceback (most recent call last):

@@ -34,7 +34,7 @@ def shown(stream, call, monkeypatch, delay=0.05):
 
 def test_progress_shows_on_a_terminal_and_is_cleared(monkeypatch):
     text = shown(Terminal(), lambda: ENDLESS.factor(timeout=1), monkeypatch)
-    assert "ore_factor [00:00] local to global: degree" in text and text.rstrip(" \r").count("\n") == 0
+    assert "ore_factor [00:00] local to global: 1 series, degree" in text and text.rstrip(" \r").count("\n") == 0
 
 
 def test_progress_counts_matrices(monkeypatch):

@@ -244,7 +244,7 @@ class LocalToGlobal:
             if site.attempt == 0 and not side.is_extended:
                 side.is_extended = True
                 self._schedule.add(by_class_field(site, side.adjoint, side.size, Ansatz.around(factor, ansatz.weight)))
-        guess = Guess(site.first.reduction, side.probes, ansatz, terms, factor)
+        guess = Guess(site.first.reduction, side.probes, ansatz, terms, factor, site.exponents.field_degree > 1)
         target = yield from side_of(operator, side.adjoint)
         lifted = yield from lift_factor(target, guess, site.primes, side.probes_at)
         return (yield from Split.of_side(operator, lifted, side.adjoint)) if lifted else None

@@ -36,7 +36,7 @@ class Split:
     def of_side(operator: Operator, factor: Operator, adjoint: bool, inclusion: FieldMap | None = None) -> Task[Split]:
         """Do as :meth:`found`, in a step of its own."""
         if adjoint:
-            yield costs.cofactor(operator, factor.order, factor.degree)
+            yield costs.cofactor(operator, factor.order, factor.degree).counted(0)  # the search is over
         return Split.found(operator, factor, adjoint, inclusion)
 
 

@@ -32,7 +32,7 @@ from ore_factor.modular.buffers import packed, unpacked
 from ore_factor.runtime import costs
 from ore_factor.runtime.cores import cores, side_by_side
 from ore_factor.runtime.progress import logger
-from ore_factor.runtime.tasks import Task
+from ore_factor.runtime.tasks import Lead, Task
 
 T = TypeVar("T")
 #: A lifting logs its progress once in so many primes.
@@ -41,6 +41,8 @@ _LOGGED = 8
 _SLOW, _AHEAD = 0.12, 0.2
 #: The seconds of a round: fewer do not pay for the forks, and more keep the other tasks waiting.
 _SHORTEST_ROUND, _LONGEST_ROUND = 0.05, 2.0
+#: A lifting asks for the lead once it has this many images, for as many bits as this multiple of the given height.
+_CONFIRMED, _HEIGHTS = 3, 4
 #: Polynomials modulo a prime; ``None`` says that there is nothing to lift.
 Image = Optional[Sequence[nmod_poly]]
 
@@ -124,6 +126,7 @@ def lift(
     guess: bool = False,
     check_cost: Callable[[list[Polynomial]], float] | None = None,
     pure: bool = False,
+    height: int = 0,
 ) -> Task[T | None]:
     """
     Lift what ``image`` gives at each prime, until ``check`` turns a candidate into a result that is not ``None``.
@@ -132,6 +135,8 @@ def lift(
     substitution. If ``image`` returns ``None``, so does this: one prime has
     proved that there is nothing to lift. For a ``guess``, which proves nothing, most primes must say so.
     A ``pure`` image depends on its reduction alone and changes nothing, so a long lifting runs on all cores.
+    Where success ends a search, give the ``height`` of the input in bits: the lifting then takes the
+    :class:`~ore_factor.runtime.tasks.Lead`, for as long as an answer of such a height should take.
     """
     if isinstance(primes, Field):
         primes = Primes(FieldMap.identity(primes))
@@ -141,7 +146,8 @@ def lift(
         reductions = ahead = _Ahead(primes, image)
         image = ahead.image
     for images, reduction in enumerate(reductions, 1):
-        yield cost(reduction) if callable(cost) else cost
+        each = cost(reduction) if callable(cost) else cost
+        yield each
         try:
             found = image(reduction)
         except UnluckyPrime:
@@ -152,7 +158,12 @@ def lift(
                 break
             continue
         size = sum(f.length() for f in found)
-        yield costs.rebuilding(size, images, primes.inclusion.source.degree)
+        rebuilding = costs.rebuilding(size, images, primes.inclusion.source.degree)
+        if height and images >= _CONFIRMED:
+            expected = _CONFIRMED + _HEIGHTS * height * primes.inclusion.source.degree / reduction.prime.bit_length()
+            height = 0
+            yield Lead.of(size, expected * (each + rebuilding))
+        yield rebuilding
         if images % _LOGGED == 0:
             bits = images * reduction.prime.bit_length()
             logger.info("lifting %d coefficients: %d primes, %d bits so far", size, images, bits)

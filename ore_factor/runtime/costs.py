@@ -295,7 +295,7 @@ def sieve(operator: Shape, places: int, terms: int) -> Terms:
 def eigenring_image(operator: Shape, degree: int, rows: int) -> Terms:
     """Find the eigenring, from this many terms past the degree of its elements."""
     r, terms = operator.order, degree + rows
-    return 1, r**3, r**3 * rows, r**5 * rows, r**3 * _quasi(terms), r * r * terms * (operator.degree + 1)
+    return 1, r**3, r * r * rows, r**4 * rows, 3 * r * r * _quasi(terms), r * r * terms * (operator.degree + 1)
 
 
 @model

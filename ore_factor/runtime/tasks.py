@@ -33,6 +33,26 @@ from ore_factor.runtime.deadlines import checkpoint
 T = TypeVar("T")
 #: A generator that yields the estimated microseconds of its next step, and returns its result.
 Task = Generator[float, None, T]
+#: The costs of the task in the lead count for this much.
+_LEADING = 1 / 32
+
+
+class Lead(float):
+    """
+    A step that costs nothing, by which a task says that it should succeed within ``effort`` microseconds.
+
+    Of such tasks, the one whose answer has the least ``size`` gets nearly all the time, until that effort is spent.
+    """
+
+    size: int
+    effort: float
+
+    @staticmethod
+    def of(size: int, effort: float) -> Lead:
+        """Make the step."""
+        lead = Lead()
+        lead.size, lead.effort = size, effort
+        return lead
 
 
 def finish(task: Task[T]) -> T:
@@ -63,24 +83,40 @@ class Schedule(Generic[T]):
     def __init__(self, limit: float = math.inf) -> None:
         self._queue: list[_Turn[T]] = []
         self._now, self._spent, self.limit, self._tickets = 0.0, 0.0, limit, count()
+        self._leads: dict[int, Lead] = {}  # by ticket, the oldest first
 
     def add(self, task: Task[T | None], handicap: float = 1, delay: float = 0) -> None:
         """Add a task whose costs count ``handicap`` times, to start when the others have spent ``delay`` more."""
         heapq.heappush(self._queue, _Turn(self._now + delay, next(self._tickets), handicap, task))
+
+    def _handicap(self, turn: _Turn[T]) -> float:
+        """Return how many times the coming step of a task counts, and charge the step to its lead."""
+        cost, leads = turn.cost, self._leads
+        if isinstance(cost, Lead):
+            leads[turn.ticket] = cost
+        if turn.ticket in leads:
+            leads[turn.ticket].effort -= cost
+            if leads[turn.ticket].effort < 0:
+                del leads[turn.ticket]
+            elif turn.ticket == min(leads, key=lambda ticket: leads[ticket].size):
+                return min(turn.handicap, _LEADING)
+        return turn.handicap * (cost.handicap if isinstance(cost, Cost) else 1)
 
     def run(self) -> T | None:
         """Return the first outcome, or ``None`` once every task has given up or has been dropped."""
         while self._queue:
             turn = heapq.heappop(self._queue)
             if self._spent + turn.cost > self.limit:
+                self._leads.pop(turn.ticket, None)
                 continue
             checkpoint(turn.cost / 1e6)
             self._now, self._spent = turn.due, self._spent + turn.cost
             try:
-                turn.cost = cost = next(turn.task)
-                turn.due += turn.handicap * cost * (cost.handicap if isinstance(cost, Cost) else 1)
+                turn.cost = next(turn.task)
+                turn.due += turn.cost * self._handicap(turn)
                 heapq.heappush(self._queue, turn)
             except StopIteration as end:
+                self._leads.pop(turn.ticket, None)
                 if end.value:
                     return end.value
         return None

@@ -45,6 +45,8 @@ from ore_factor.solvers.local_data import local_data
 
 #: Series longer than this would take gigabytes.
 TOO_LONG = 10**6
+#: Its powers weigh the coefficients of an element. Any number is correct, and one without meaning is fastest.
+_MIXER = 1_234_567_891
 
 
 def concomitant_valuation(place: Place) -> int:
@@ -79,18 +81,54 @@ def _modular_basis(
     shifted, scale = [c.compose(forth) for c in reduced], denominator.compose(forth)
     ys = [(y * scale).truncate(terms) for y in own.basis(terms)]
     zs = [[z.truncate(terms) for z in concomitant(shifted, f)] for f in of_adjoint.basis(terms + r)]
-    equations: list[Sequence[nmod | int]] = []
-    for k in range(r):
+    p, zero = reduction.prime, forth * 0
+
+    def tail(f: nmod_poly) -> list[nmod]:
+        """The terms that must vanish."""
+        return (f.truncate(terms).right_shift(degree + 1) + ceiling).coeffs()[:rows]
+
+    def combined(series: Sequence[nmod_poly], weights: Sequence[int]) -> nmod_poly:
+        return sum((f * w for f, w in zip(series, weights) if w), zero)
+
+    # One combination of the coefficients leaves few candidates, and only for those are all of them computed.
+    ceiling, weights = (forth**0).left_shift(rows), [pow(_MIXER, k * k, p) for k in range(r)]
+    mixed, tails = [combined(z, weights) for z in zs], []
+    for y in ys:
         checkpoint()
-        tails = [(y * z[k]).truncate(terms).right_shift(degree + 1) for y in ys for z in zs]
-        equations += zip(*(tail.coeffs() + [0] * (rows - tail.length()) for tail in tails))
-    basis = []
-    for c in null_space(equations, reduction.prime):
+        tails += [tail(y * z) for z in mixed]
+    candidates = []
+    for c in null_space(list(zip(*tails)), p):
         checkpoint()
-        mixed = [sum((y * c[i * r + j] for i, y in enumerate(ys)), forth * 0) for j in range(r)]
-        series = [sum((y * z[k] for y, z in zip(mixed, zs)), forth * 0) for k in range(r)]
-        basis += arithmetic.primitive([f.truncate(degree + 1).compose(back) for f in series] + [denominator])
-    return basis
+        pairs = [(y, z) for j, z in enumerate(zs) if not (y := combined(ys, c[j::r])).is_zero()]
+        candidates.append([sum((y * z[k] for y, z in pairs), zero).truncate(terms) for k in range(r)])
+    if any(f.degree() > degree for series in candidates for f in series):
+        solutions = null_space(list(zip(*([c for f in series for c in tail(f)] for series in candidates))), p)
+        candidates = [[combined(column, c) for column in zip(*candidates)] for c in solutions]
+    return [f for series in candidates for f in arithmetic.primitive([g.compose(back) for g in series] + [denominator])]
+
+
+class _Equations:
+    """
+    How many terms past the degree must vanish. With too few, the space is too large and lifts to nothing true.
+
+    So after 4, 8, 16, ... images, one is made with 2, 4, 8, ... times as many, which stay if the space shrinks.
+    """
+
+    def __init__(self, order: int) -> None:
+        self._first = self._kept = order * order + 6
+        self._images, self._least = 0, math.inf
+
+    @property
+    def rows(self) -> int:
+        """The number for the next image."""
+        n = self._images
+        return self._first * n // 2 if n >= 4 and n & (n - 1) == 0 else self._kept
+
+    def record(self, size: int) -> None:
+        """Take note of the size of that image."""
+        if size < self._least:
+            self._kept, self._least = self.rows, size
+        self._images += 1
 
 
 def _one(operator: Operator) -> RationalOperator:
@@ -137,19 +175,16 @@ class Eigenring:
         """Compute it. The basis is complete: each element is checked, and there are as many as modulo a prime."""
         r = operator.order
         yield from local_data(operator)
-        poles, degree, primes = _pole_orders(operator), numerator_degree(operator), dict[int, int]()
+        poles, degree, equations = _pole_orders(operator), numerator_degree(operator), _Equations(r)
         if degree > TOO_LONG:
             raise InconclusiveError(f"an element of the eigenring may have degree {degree}: too large to decide")
 
-        def rows(reduction: Reduction) -> int:
-            """A space that is too large lifts to nothing true, so the equations double after 4, 8, 16, ... primes."""
-            return (r + 6) << (primes.setdefault(reduction.prime, len(primes)) // 4).bit_length()
-
-        def cost(reduction: Reduction) -> float:
-            return costs.eigenring_image(operator, degree, rows(reduction))
+        def cost(_: Reduction) -> float:
+            return costs.eigenring_image(operator, degree, equations.rows)
 
         def image(reduction: Reduction) -> Image:
-            flat = _modular_basis(operator, poles, degree, rows(reduction), reduction)
+            flat = _modular_basis(operator, poles, degree, equations.rows, reduction)
+            equations.record(len(flat))
             return flat if len(flat) > r + 1 else None
 
         def check(flat: list[Polynomial]) -> Eigenring | None:

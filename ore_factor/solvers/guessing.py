@@ -37,13 +37,18 @@ from ore_factor.solvers.common_factors import division_cost
 
 @dataclass(frozen=True)
 class Guess:
-    """A proper right ``factor`` modulo one prime, which ``probes`` gave there with this ``ansatz`` and ``terms``."""
+    """
+    A proper right ``factor`` modulo one prime, which ``probes`` gave there with this ``ansatz`` and ``terms``.
+
+    It is ``doubtful`` if it may need more constants than those that it is lifted over.
+    """
 
     reduction: Reduction
     probes: Probes
     ansatz: Ansatz
     terms: int
     factor: list[nmod_poly]
+    doubtful: bool = False
 
 
 def lift_factor(
@@ -75,9 +80,8 @@ def lift_factor(
             operator, len(guess.probes.initial), tight.order, fewer
         )
 
-    return (
-        yield from lift(primes, image, check, cost, guess=True, pure=True, check_cost=partial(division_cost, operator))
-    )
+    height, check_cost = 0 if guess.doubtful else operator.height, partial(division_cost, operator)
+    return (yield from lift(primes, image, check, cost, guess=True, pure=True, check_cost=check_cost, height=height))
 
 
 def annihilator(operator: Operator, expand: Callable[[Reduction], Probes], degree: int) -> Task[Operator | None]:

@@ -74,4 +74,4 @@ def polynomial_solutions(operator: Operator, degree: int, known: int = 0) -> Tas
             basis = yield from solve_recurrence(operator, degrees[-1])
             if len(basis) == len(degrees):
                 return basis
-    return (yield from lift(operator.field, image, check, each)) or []
+    return (yield from lift(operator.field, image, check, each, height=operator.height)) or []

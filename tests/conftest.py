@@ -1,12 +1,14 @@
 """Fixtures for all the tests. Loading this file starts Sage."""
 
 import importlib.util
+import math
 import sys
 import warnings
 
 import pytest
 
 import ore_factor.runtime.load_sage  # noqa: F401
+from ore_factor.runtime import calls
 from ore_factor.runtime import kernels as compiled
 
 KERNELS = ("monodromy._series", "modular._kernel")
@@ -29,6 +31,12 @@ def engine(request):
 def algorithm(request):
     """The name of an algorithm on numerical monodromy."""
     return request.param
+
+
+@pytest.fixture
+def in_process(monkeypatch):
+    """Keep public calls from moving to a fork, where a test could not watch what they do."""
+    monkeypatch.setattr(calls, "STAY", math.inf)
 
 
 @pytest.fixture(params=["compiled", "twin"])

@@ -257,7 +257,7 @@ def test_the_answer_depends_on_the_seed_at_most(options):
         assert checked_factors(L, {**options, "seed": seed}) == L.factor(**options, seed=seed)
 
 
-def test_the_seed_drives_the_random_elements(monkeypatch):
+def test_the_seed_drives_the_random_elements(monkeypatch, in_process):
     traces, choose = [], numerical.choose_test
     monkeypatch.setattr(numerical, "choose_test", lambda e, ms: traces.append(e.trace().str(10)) or choose(e, ms))
     runs = []
@@ -370,7 +370,7 @@ def test_the_degree_bound_proves_irreducibility_from_one_matrix(hybrid, test, ex
     assert isinstance(proof, Proof) and proof.data["test"] == f"{test} and degree bound"
 
 
-def test_apparent_singular_points_cost_no_matrix(algorithm, monkeypatch):
+def test_apparent_singular_points_cost_no_matrix(algorithm, monkeypatch, in_process):
     places, matrix = set(), Engine.matrix
     monkeypatch.setattr(Engine, "matrix", lambda e, p, bits: places.add(p.place.polynomial) or matrix(e, p, bits))
     L = KNOWN["gauge transform of a product"][0]
@@ -378,7 +378,7 @@ def test_apparent_singular_points_cost_no_matrix(algorithm, monkeypatch):
     assert places <= {x, x - 1}
 
 
-def test_the_precision_rises_until_a_factor_can_be_recognised(algorithm, monkeypatch):
+def test_the_precision_rises_until_a_factor_can_be_recognised(algorithm, monkeypatch, in_process):
     precisions, matrix = [], Engine.matrix
     monkeypatch.setattr(Engine, "matrix", lambda e, p, bits: precisions.append(bits) or matrix(e, p, bits))
     R = GAUSS + QQ((3**200, 5**137))

@@ -50,9 +50,9 @@ from ore_factor.runtime.threads import in_main_thread, share_pari, turn
 F = TypeVar("F", bound=Callable[..., Any])
 
 #: The seconds after which a call moves.
-STAY = 0.1
+STAY = 0.3
 #: A fork has no other threads. So a call with threads of its own starts afresh, if they last for these seconds.
-_STAY_WITH_THREADS = 0.3
+_STAY_WITH_THREADS = 0.5
 #: After its timeout, a fork has these seconds to stop by itself.
 _GRACE = 0.25
 _POLL = 0.05
@@ -97,7 +97,7 @@ class _Call:
         if self.due == math.inf:
             return
         left, now = STAY - (time.process_time() - self._cpu) - seconds_ahead, time.monotonic()
-        if left > 0 and self.due and now < self._start + 3 * STAY:  # the machine is busy, the call is not long
+        if left > 0 and self.due and now < self._start + 1.5 * STAY:  # the machine is busy, the call is not long
             self.due = now + left
             return
         if self._child is None and not self._restarts:

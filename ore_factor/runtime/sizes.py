@@ -10,12 +10,25 @@ from sage.rings.integer import Integer
 from sage.rings.number_field.number_field_element import NumberFieldElement
 from sage.rings.polynomial.multi_polynomial import MPolynomial
 from sage.rings.polynomial.polynomial_element import Polynomial
+from sage.rings.polynomial.polynomial_rational_flint import Polynomial_rational_flint
 from sage.rings.qqbar import AlgebraicNumber_base
 from sage.rings.rational import Rational
 from sage.structure.element import Element, Matrix
 from sage.structure.parent import Parent
 
 _DEGREE, _FIELD_DEGREE, _ROWS, _BITS, _PARTS = 64, 8, 12, 1000, 3000
+#: FLINT's polynomials over the rationals are quick, up to this degree, height, and product of the two.
+_RATIONAL_DEGREE, _RATIONAL_BITS, _RATIONAL_SIZE = 160, 3000, 150_000
+#: So many bits of them count as one part.
+_BITS_OF_A_PART = 1000
+
+
+def _rational_size(f: Any) -> int | None:
+    """Return a bound on the bits of a polynomial over the rationals, or ``None`` if it is large."""
+    if (length := int(f.degree()) + 1) > _RATIONAL_DEGREE + 1:
+        return None
+    bits = int(max(map(Rational.height, f.list()), default=0)).bit_length()
+    return length * bits if bits <= _RATIONAL_BITS and length * bits <= _RATIONAL_SIZE else None
 
 
 def _parts(value: Any) -> Iterable[object] | None:
@@ -57,13 +70,20 @@ def is_large(values: Iterable[object]) -> bool:
         (False, True, True)
     """
     waiting, seen = list[Any](values), {}
+    room = _PARTS
     for value in waiting:
-        if type(value) is Rational:
+        if type(value) is Polynomial_rational_flint:
+            if (size := _rational_size(value)) is None:
+                return True
+            room -= max(size // _BITS_OF_A_PART, int(value.degree()) // 2)
+            if len(waiting) > room:
+                return True
+        elif type(value) is Rational:
             if value and value.height().nbits() > _BITS:
                 return True
         elif id(value) not in seen:
             seen[id(value)], parts = value, _parts(value)
-            if parts is None or len(waiting) > _PARTS:
+            if parts is None or len(waiting) > room:
                 return True
             waiting.extend(parts)
     return False

@@ -87,6 +87,7 @@ def __getattr__(name: str) -> Any:
     with importlib.import_module("ore_factor.runtime.threads").turn:  # two threads must not share these imports
         importlib.import_module("ore_factor.runtime.load_sage")
         value = globals()[name] = getattr(importlib.import_module(f"ore_factor.{home}"), name)
+        importlib.import_module("ore_factor.runtime.preload")
     if isinstance(value, FunctionType):  # where pickle finds it; a class would lose its source by this
         value.__module__ = __name__
     return value

@@ -44,7 +44,7 @@ class Host:
                 f"the coefficients must be rational functions of one variable, not elements of {base}: "
                 "give values to any parameters"
             )
-        self.names = (str(inner.variable_name()), str(self.ring.gen()))
+        self.names = (str(inner.variable_name()), str(self.ring.variable_names()[0]))
         #: The coefficients of the powers of `d/dx`, in the caller's base ring.
         self.coefficients = self._read()
         #: ``value`` is the same operator over our field.
@@ -145,6 +145,8 @@ def is_foreign(operator: object) -> bool:
 
 def is_text(operator: object) -> bool:
     """Whether this is for :func:`~ore_factor.parse`: a text, a path, or an equation of Sage or SymPy."""
+    if isinstance(operator, OrePolynomial):
+        return False
     is_sympy = any(cls.__module__.startswith("sympy.") for cls in type(operator).__mro__)
     return is_sympy or isinstance(operator, (str, bytes, os.PathLike, Expression))
 

@@ -18,6 +18,7 @@ from __future__ import annotations
 
 from collections.abc import Iterable, Iterator
 from itertools import count, islice
+from math import isqrt
 
 from flint import fmpz, fmpz_poly, nmod_poly
 
@@ -52,6 +53,40 @@ def _pieces(f: fmpz_poly, hints: Iterable[fmpz_poly]) -> Iterator[fmpz_poly]:
             yield common
             f //= common
     yield f
+
+
+def _without_root(coefficients: list[int], root: int) -> list[int] | None:
+    """Divide by `x - root`, if that leaves no remainder."""
+    value = 0
+    quotient = [value := value * root + c for c in reversed(coefficients)]
+    return None if value else quotient[-2::-1]
+
+
+def small_factors(coefficients: list[int]) -> list[tuple[list[int], int]]:
+    """
+    Do as :func:`integer_factors` on a short list of coefficients. The factors need not be primitive.
+
+    Most roots of an indicial polynomial are small integers, and most often they leave a degree of 2 at most.
+    """
+    found: list[tuple[list[int], int]] = []
+    for root in range(len(coefficients)):
+        multiplicity = 0
+        while len(coefficients) > 3 and not (coefficients[0] % root if root else coefficients[0]):
+            if (quotient := _without_root(coefficients, root)) is None:
+                break
+            coefficients, multiplicity = quotient, multiplicity + 1
+        if multiplicity:
+            found.append(([-root, 1], multiplicity))
+    if len(coefficients) != 3:
+        return found + [(list(map(int, g.coeffs())), m) for g, m in fmpz_poly(coefficients).factor()[1]]
+    c, b, a = coefficients
+    discriminant = b * b - 4 * a * c
+    if discriminant < 0 or (square_root := isqrt(discriminant)) ** 2 != discriminant:
+        return [*found, (coefficients, 1)]
+    for u in (b - square_root, b + square_root):
+        same = next((i for i, ((v, w), _) in enumerate(found) if u * w == 2 * a * v), None)
+        found.append(([u, 2 * a], 1 if same is None else found.pop(same)[1] + 1))
+    return found
 
 
 def integer_factors(f: fmpz_poly, hints: Iterable[fmpz_poly]) -> list[tuple[fmpz_poly, int]]:

@@ -182,9 +182,13 @@ class Field(ABC):
         """
         Scale polynomials by one constant, into the ring where sums, products and exact quotients are quickest.
 
-        For the rationals that is `\\ZZ[x]`. The way back is ``self.polynomials``.
+        For the rationals that is `\\ZZ[x]`. The way back is :meth:`from_fraction_free`.
         """
         return list(polynomials)
+
+    def from_fraction_free(self, f: Polynomial) -> Polynomial:
+        """Return a polynomial of that ring in ``self.polynomials``."""
+        return self.polynomials(f)
 
     def primitive(self, polynomials: Sequence[Polynomial]) -> list[Polynomial]:
         """Return the normal multiple of :meth:`fraction_free` polynomials: coprime and integral, in the same ring."""

@@ -27,12 +27,13 @@ from sage.rings.number_field import number_field as sage_fields
 from sage.rings.rational_field import QQ
 
 from ore_factor.constants import pari_calls
-from ore_factor.constants.integer_factors import integer_factors
+from ore_factor.constants.integer_factors import integer_factors, small_factors
 from ore_factor.constants.interface import Field, FieldMap, Lifter, Reduction
 from ore_factor.constants.primes import (
     IntegerComponents,
     RootReduction,
     factor_degrees,
+    integer_coefficients,
     integer_numerator,
     integer_polynomial,
     large_prime,
@@ -50,6 +51,10 @@ _SMALL_FIELD = 3
 _LARGE_FIELD = 6
 #: From this degree on, a sum of elements is slower than a product of integer matrices.
 _HUGE_FIELD = 24
+#: Up to this degree, a polynomial over the rationals is factored as a list of integers.
+_SHORT = 12
+#: To call the class is several times quicker than to call the ring.
+_RATIONAL_POLYNOMIAL = type(QQ["x"].gen())
 
 
 def _denominator(values: Iterable[Element]) -> int:
@@ -126,7 +131,7 @@ class NumberField(Field):
         if f.degree() <= 1:
             return [(f.monic(), 1)] if f.degree() == 1 else []
         monic = [(g.monic(), int(m)) for g, m in self._factors(f, hints)]
-        return sorted(monic, key=lambda pair: (pair[0].degree(), [rational_coordinates(-c) for c in pair[0].list()]))
+        return sorted(monic, key=lambda pair: (pair[0].degree(), list(map(rational_coordinates, (-pair[0]).list()))))
 
     def rational_roots(self, f: Polynomial) -> list[Rational]:
         factors = self.ground.factor(content(self.ground_components(f)))
@@ -223,8 +228,16 @@ class Rationals(NumberField):
         return QQ(c)
 
     def _factors(self, f: Polynomial, hints: Iterable[Polynomial]) -> list[tuple[Polynomial, int]]:
-        factors = integer_factors(integer_polynomial(f), map(integer_polynomial, hints))
-        return [(f.parent()([int(c) for c in g.coeffs()]), m) for g, m in factors]
+        if f.degree() <= _SHORT:
+            factors = small_factors(integer_coefficients(f))
+        else:
+            found = integer_factors(integer_polynomial(f), map(integer_polynomial, hints))
+            factors = [(list(map(int, g.coeffs())), m) for g, m in found]
+        ring = f.parent()
+        return [(_RATIONAL_POLYNOMIAL(ring, list(map(QQ, g))), m) for g, m in factors]
+
+    def from_fraction_free(self, f: Polynomial) -> Polynomial:
+        return _RATIONAL_POLYNOMIAL(self.polynomials, f)
 
     def adjoin_root(self, f: Polynomial, simplify: bool = True) -> tuple[FieldMap, Element]:
         if f.degree() == 1:

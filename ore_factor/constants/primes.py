@@ -30,6 +30,7 @@ _SPACING = 2**22
 _START = 261_803_398 * _SPACING + 1
 _large_primes: dict[int, int] = {}
 _INTEGER_POLYNOMIALS = ZZ["x"]
+_INTEGER_POLYNOMIAL = type(_INTEGER_POLYNOMIALS.gen())
 #: Below this degree, copying the coefficients is quicker than Sage's ``numerator``, which looks up its ring.
 _SHORT = 30
 
@@ -44,14 +45,20 @@ def large_prime(index: int) -> int:
 
 def integer_numerator(f: Polynomial) -> Polynomial:
     """Return the numerator of a polynomial over the rationals, in Sage's ring over the integers."""
-    if f.degree() < _SHORT and f.denominator() == 1:  # type: ignore[attr-defined]
-        return _INTEGER_POLYNOMIALS(f.list())
+    if f.degree() < _SHORT:
+        return _INTEGER_POLYNOMIAL(_INTEGER_POLYNOMIALS, integer_coefficients(f))
     return _INTEGER_POLYNOMIALS(f.numerator())  # type: ignore[attr-defined]
+
+
+def integer_coefficients(f: Polynomial) -> list[int]:
+    """Return the coefficients of that numerator."""
+    scale = f.denominator()  # type: ignore[attr-defined]
+    return list(map(int, (f if scale.is_one() else f * scale).list()))  # type: ignore[arg-type]
 
 
 def integer_polynomial(f: Polynomial) -> fmpz_poly:
     """Return the same for FLINT."""
-    return fmpz_poly([int(c) for c in integer_numerator(f).list()])  # type: ignore[call-overload]
+    return fmpz_poly(integer_coefficients(f))
 
 
 def roots_of(f: nmod_poly) -> list[int]:
@@ -98,7 +105,8 @@ class RootReduction(Reduction):
         denominator = int(f.denominator() % self.prime)  # type: ignore[attr-defined]
         if not denominator:
             raise UnluckyPrime
-        return nmod_poly(integer_polynomial(f), self.prime) * pow(denominator, -1, self.prime)
+        reduced = nmod_poly(integer_polynomial(f), self.prime)
+        return reduced if denominator == 1 else reduced * pow(denominator, -1, self.prime)
 
     def restrict(self, inclusion: FieldMap) -> RootReduction:
         """Return the reduction of the source of ``inclusion`` that agrees with this one on its target."""

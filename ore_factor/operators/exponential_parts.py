@@ -29,7 +29,7 @@ from ore_factor.constants.fields import adjoin_root, adjoin_small_root, field_of
 from ore_factor.constants.interface import FieldMap
 from ore_factor.generic.arithmetic import Coefficients
 from ore_factor.generic.charts import Chart
-from ore_factor.generic.polynomials import as_fraction, order_at_zero
+from ore_factor.generic.polynomials import order_at_zero
 from ore_factor.generic.protocols import Element, Polynomial
 from ore_factor.runtime.deadlines import checkpoint
 
@@ -64,16 +64,18 @@ class ExponentialPart:
         field, found = field_of(self.indicial.base_ring()), list[ExponentClass]()
 
         def mean_root(f: Polynomial) -> Fraction:
-            return -as_fraction(field.rational_part(f[f.degree() - 1])) / int(f.degree())
+            degree = int(f.degree())
+            total = field.rational_part(f[degree - 1])
+            return Fraction(-int(total.numerator()), int(total.denominator()) * degree)
 
         factors = [(mean_root(f), f, multiplicity) for f, multiplicity in field.factor(self.indicial)]
         for mean, f, multiplicity in sorted(factors, key=itemgetter(0)):
             for known in found:
                 if known.mean.denominator != mean.denominator:
                     continue
-                offset = mean - known.mean
-                if offset.denominator == 1 and _is_shift(f, known.polynomial, int(offset)):
-                    known.offsets[int(offset)] = multiplicity
+                offset, rest = divmod(mean.numerator - known.mean.numerator, mean.denominator)
+                if not rest and _is_shift(f, known.polynomial, offset):
+                    known.offsets[offset] = multiplicity
                     break
             else:
                 found.append(ExponentClass(self, f, mean, {0: multiplicity}))

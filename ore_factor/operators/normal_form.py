@@ -46,7 +46,7 @@ class Operator:
         self.field = field or field_of(coefficients[-1].base_ring())
         given = arithmetic.trim(coefficients if field else self.field.fraction_free(coefficients))
         self.fraction_free = self.field.primitive(given)
-        self.coefficients = [self.field.polynomials(c) for c in self.fraction_free]
+        self.coefficients = list(map(self.field.from_fraction_free, self.fraction_free))
         self._hints: list[Polynomial] = relative._hints if relative else []
         self._divisions: dict[tuple[Operator, int], Division[Polynomial]] = {}
         self.order = len(self.coefficients) - 1
@@ -60,7 +60,7 @@ class Operator:
         """The coefficients, ready to be reduced."""
         return self.field.integral_form(self.coefficients)
 
-    @property
+    @cached_property
     def height(self) -> int:
         """The size in bits of the largest integer."""
         return self.integral.height
@@ -79,7 +79,7 @@ class Operator:
     @cached_property
     def adjoint_coefficients(self) -> list[Polynomial]:
         """The coefficients of the adjoint, which need not be coprime."""
-        return [self.field.polynomials(c) for c in self._adjoint]
+        return list(map(self.field.from_fraction_free, self._adjoint))
 
     @cached_property
     def adjoint(self) -> Operator:
@@ -155,7 +155,7 @@ class Operator:
 
     def quotient(self, right: Operator, shift: int = 0) -> RationalOperator | None:
         """Return the `Q` whose product with `x^{shift}` times ``right`` has our very coefficients, if there is one."""
-        division, ring = self._divide(right, shift), self.field.polynomials
+        division, ring = self._divide(right, shift), self.field.from_fraction_free
         if division is None:
             return None
         return RationalOperator([ring(c) for c in division.quotient], ring(division.scale))

@@ -81,7 +81,7 @@ class Place(ABC):
         """An extension of the constants by the point, and the point in it."""
         return self._find_root()
 
-    @property
+    @cached_property
     def is_regular(self) -> bool:
         """Whether the point is ordinary or a regular singular point (Fuchs' criterion)."""
         return self.order in self._lowest_terms.factors
@@ -96,7 +96,7 @@ class Place(ABC):
     @cached_property
     def indicial_components(self) -> list[Polynomial]:
         """The indicial polynomial, as one polynomial over the constants for each power of the point."""
-        ring, q = self.field.polynomials, self.polynomial
+        ring, q = self.field.from_fraction_free, self.polynomial
         residues = {k: ring(f) if q is None else ring(f) % q for k, f in self._lowest_terms.factors.items()}
         return [self._from_falling_factorials({k: f[i] for k, f in residues.items()}) for i in range(self.degree)]
 
@@ -108,7 +108,8 @@ class Place(ABC):
             ratios = constant_ratios(self.field, list(factors.values()), q)
             if ratios is not None:
                 return self._from_falling_factorials(dict(zip(factors, ratios))).monic()
-        return content(self.indicial_components).monic()
+        components = self.indicial_components
+        return (content(components) if self.degree > 1 else components[0]).monic()
 
     @cached_property
     def indicial(self) -> Polynomial:

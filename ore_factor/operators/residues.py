@@ -44,7 +44,7 @@ def constant_ratios(field: Field, values: Sequence[Polynomial], modulus: Polynom
 
     The ``values`` `f_k` are fraction-free, and the first is not a multiple of the modulus.
     """
-    exact = [field.polynomials(f) for f in values]
+    exact = list(map(field.from_fraction_free, values))
     if modulus.degree() * max(f.degree() for f in exact) <= _SMALL:
         multiples = _multiples([f % modulus for f in exact])
         return None if multiples is None else [c[0] for c in multiples]

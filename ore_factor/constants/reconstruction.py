@@ -1,6 +1,6 @@
 r"""
 From images modulo primes to polynomials over a number field: Chinese remainders, then rational reconstruction or
-lattice reduction.
+lattice reduction. Many fractions with one denominator need fewer primes than each alone.
 
 Nothing here proves anything: the caller checks each candidate exactly.
 
@@ -17,6 +17,7 @@ from __future__ import annotations
 
 from collections.abc import Sequence
 from itertools import islice
+from math import prod
 
 from flint import fmpq_mat, fmpz_mat, fmpz_poly, nmod_mat, nmod_poly
 from sage.rings.integer import Integer
@@ -29,11 +30,15 @@ from ore_factor.runtime.deadlines import checkpoint
 
 #: A fraction is believed when it is this many bits smaller than chance allows.
 _MARGIN = 14
+#: From this many primes on, a common denominator is sought for this many sums of the coefficients at once.
+_MANY, _SUMS = 12, 5
+#: Small factors that may have cancelled in all those sums.
+_CANCELLED = 2**8 * 3**4 * 5**2 * 7**2 * 11 * 13
 
 
-def _rationals(residues: Sequence[int], modulus: Integer) -> list[Element] | None:
-    """Return small fractions with these residues. Each is sought over the denominator of those before it."""
-    fractions, denominator, half, small = [], Integer(1), modulus // 2, modulus >> (2 * _MARGIN)
+def _rationals(residues: Sequence[int], modulus: Integer, known: int = 1) -> list[Element] | None:
+    """Return small fractions with these residues. Each is sought over ``known`` times the denominators before it."""
+    fractions, denominator, half, small = [], Integer(known), modulus // 2, modulus >> (2 * _MARGIN)
     for residue in residues:
         checkpoint()
         numerator = (denominator * residue + half) % modulus - half
@@ -87,6 +92,34 @@ def _chinese_remainders(primes: Sequence[int], images: Sequence[nmod_poly], modu
     return nodes[0][0]
 
 
+class _CommonDenominator:
+    """
+    Finds the denominator `d` of `k` fractions `n_i/d` as a short vector `(d, n_1, ..., n_k)` of a lattice.
+
+    That takes `1 + 1/k` times the bits of these integers, and rational reconstruction takes twice their bits.
+    """
+
+    def __init__(self) -> None:
+        self._basis, self._used = self._scalar(1), 0
+
+    @staticmethod
+    def _scalar(c: int) -> fmpz_mat:
+        return fmpz_mat([[c * (i == j) for j in range(_SUMS + 1)] for i in range(_SUMS + 1)])
+
+    def find(self, primes: Sequence[int], images: Sequence[nmod_poly]) -> int | None:
+        """Pass to the sublattice that the new images allow, and return a multiple of `d` if one vector stands out."""
+        primes, images, self._used = primes[self._used :], images[self._used :], len(primes)
+        m = prod(primes)
+        folded = [f % nmod_poly([p - 1] + [0] * (_SUMS - 1) + [1], p) for p, f in zip(primes, images)]
+        sums = _chinese_remainders(primes, folded, m)
+        columns = fmpz_mat([[c % m for c in row] for row in self._basis.transpose().tolist()])
+        coordinates, _ = columns.solve(fmpz_mat([[1]] + [[sums[i] % m] for i in range(_SUMS)])).numer_denom()
+        generators = fmpz_mat([[c % m for c in coordinates.entries()], *self._scalar(m).tolist()])
+        self._basis = (fmpz_mat(generators.hnf().tolist()[:-1]).lll() * self._basis).lll()
+        first, second, *_ = (max(abs(int(c)) for c in row) for row in self._basis.tolist())
+        return abs(int(self._basis[0, 0])) * _CANCELLED if first << (2 * _MARGIN) < second else None
+
+
 class _Images:
     """Images of one shape: the coefficients of all the polynomials, end to end."""
 
@@ -94,6 +127,7 @@ class _Images:
         self.primes: list[int] = []
         self.images: list[nmod_poly] = []
         self.modulus, self.next_attempt = 1, 1
+        self.common: _CommonDenominator | None = None
         self.root = self.probe = 0  # the generator of the field, and a sum of all the coefficients
 
     def add(self, reduction: RootReduction, joined: nmod_poly) -> None:
@@ -106,11 +140,21 @@ class _Images:
         self.primes.append(p)
         self.images.append(joined)
 
-    def recognise(self, field: Field, residues: Sequence[int]) -> list[Element] | None:
+    def recognise(self, field: Field, residues: Sequence[int], denominator: int = 1) -> list[Element] | None:
         """Return small numbers with these residues."""
         if field.degree > 1:
             return _algebraic(field, residues, self.modulus, self.root)
-        return _rationals(residues, Integer(self.modulus))
+        return _rationals(residues, Integer(self.modulus), denominator)
+
+    def _denominator(self, field: Field) -> int | None:
+        """Return a denominator over which the probe is recognised, if there is one yet."""
+        if self.recognise(field, [self.probe]) is not None:
+            return 1
+        if field.degree > 1 or len(self.primes) < _MANY:
+            return None
+        self.common = self.common or _CommonDenominator()
+        found = self.common.find(self.primes, self.images)
+        return found if found and self.recognise(field, [self.probe], found) is not None else None
 
     def lift(self, field: Field, reduction: RootReduction, joined: nmod_poly, size: int) -> list[Element] | None:
         """Record one image of ``size`` numbers, and now and then try to recognise them."""
@@ -119,10 +163,10 @@ class _Images:
         if count < self.next_attempt:
             return None
         self.next_attempt = count + 1 + count // (16 if field.degree == 1 else 3)
-        if self.recognise(field, [self.probe]) is None:
+        if (denominator := self._denominator(field)) is None:
             return None
         combined = _chinese_remainders(self.primes, self.images, self.modulus)
-        values = self.recognise(field, [int(combined[i]) for i in reversed(range(size))])
+        values = self.recognise(field, [int(combined[i]) for i in reversed(range(size))], denominator)
         return None if values is None else values[::-1]
 
 

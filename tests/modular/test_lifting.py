@@ -72,3 +72,16 @@ def test_a_timeout_ends_the_forks():
     with pytest.raises(OutOfTime), using_cores(3), time_limit(0.2):
         side_by_side(lambda _: os.getpid() == parent or time.sleep(600), range(3))
     assert forks() == before
+
+
+@pytest.mark.parametrize("length", [1, 2, 3, 7, 60])
+def test_one_denominator_takes_fewer_primes(length):
+    random, made = Random(length), []
+    answer = [QQ["x"]([QQ(random.getrandbits(3000) - 2**2999) for _ in range(length)]) / random.getrandbits(3000)]
+
+    def image(reduction):
+        made.append(reduction)
+        return [reduction.polynomial(f) for f in answer]
+
+    assert finish(lifting.lift(field_of(QQ), image, lambda found: found)) == answer
+    assert 50 * len(made) < 3000 * (1 + 1 / min(length, 5)) * 1.15

@@ -152,6 +152,8 @@ def factor(operator: CallerOperator, **options: Any) -> list[CallerOperator]:
     try:
         with time_limit(checked.timeout):
             product = _into_blocks(host, checked)
+            if len(product.pieces) == 1 and not product.unproved:
+                return [host.operator]
             keep(partial(_not_listed, host, product, checked))
             found = explicit_factors(host, blocks_of(product))
     except OutOfTime:

@@ -96,7 +96,8 @@ class Host:
 
     def polynomial_ring(self, field: CallerField) -> Any:
         """Return the polynomials over ``field`` in the caller's variable."""
-        return PolynomialRing(field, self.names[0])
+        own = self.constants.field.polynomials
+        return own if field is own.base_ring() and self.names[0] == "x" else PolynomialRing(field, self.names[0])
 
     def build(self, result: ResultField, operators: Sequence[RationalOperator]) -> list[CallerOperator]:
         """Return operators in the caller's ring if it holds them all, else in the least one of its kind that does."""

@@ -47,8 +47,6 @@ from ore_factor.runtime.tasks import Task
 from ore_factor.solvers.conjugate_factors import divides
 from ore_factor.solvers.hyperexponential import LocalFactor, combinations, local_factor, local_factors
 
-#: The other steps are quick in fields of lower degree.
-_LEAST_FIELD = 3
 #: Longer polynomials, and further combinations, are left to the other steps.
 _LONGEST, _MOST_COMBINATIONS = 200, 16
 
@@ -175,7 +173,7 @@ def _factor(operator: Operator, rate: _Rate, degree: int) -> Task[Split | None]:
 def by_exponent_field(operator: Operator) -> Task[Outcome]:
     """Return a factor of order 1 over an extension, or ``None``."""
     places = operator.all_places
-    for lead in _leads(operator) if operator.order >= _LEAST_FIELD else ():
+    for lead in _leads(operator) if operator.order > 1 else ():
         choices = [[lead.fixed[i]] if i in lead.fixed else local_factors(place) for i, place in enumerate(places)]
         yield costs.combinations(_MOST_COMBINATIONS, len(places))
         rest = cache(lead.rest)

@@ -36,9 +36,8 @@ class Options:
             ...
             ValueError: algorithm must be one of 'auto', 'hybrid', 'van_der_hoeven', 'exact', not 'fast'
         """
-        names = [f.name for f in fields(Options)]
-        for name in given.keys() - names:
-            raise TypeError(f"unknown option {name!r}: the options are {', '.join(names)}")
+        for name in given.keys() - _NAMES:
+            raise TypeError(f"unknown option {name!r}: the options are {', '.join(_NAMES)}")
         options = Options(**{name: value for name, value in given.items() if value is not None})
         for name, allowed in (("algorithm", ALGORITHMS), ("engine", ENGINES)):
             if getattr(options, name) not in allowed:
@@ -51,3 +50,6 @@ class Options:
         threads = given.get("threads")
         options.threads = available_threads() if threads is None else integer_option("threads", threads, 1)
         return options
+
+
+_NAMES = [f.name for f in fields(Options)]

@@ -62,20 +62,21 @@ class Chart(Generic[P, C]):
     def localize(self, coefficients: Sequence[P]) -> tuple[int, list[P]]:
         r"""Return `v` and `T_i`, not all zero at 0, such that `L(E f) = E t^v \sum T_i(t) \theta^i f`."""
         u, n, order = len(self.exponent) - 1, self.ramification, len(coefficients) - 1
-        monomial = self.t**n * self.scale
+        inner, step = self.t**n * self.scale, self.step
         if self.point is None:
             top = max(int(c.degree()) for c in coefficients)
-            pulled = [substitute(c.reverse(top), monomial) for c in coefficients]  # up to a constant
-            lowest = -n * top
+            pulled, lowest = [c.reverse(top) for c in coefficients], -n * top  # up to a constant
         else:
-            pulled, lowest = [substitute(c, monomial + self.point) for c in coefficients], 0
-        base = min(0, order * self.step)
+            pulled, lowest, inner = list(coefficients), 0, inner + self.point
+        if inner != self.t:
+            pulled = [substitute(c, inner) for c in pulled]
+        base = min(0, order * step)
         zero = self.t * 0
         columns, gamma = [zero] * (order + 1), self.gamma
         power: list[P] = [self.t**0]
         for k, c in enumerate(pulled):
             if not c.is_zero():
-                c = shift(c, k * self.step - base) * gamma**k
+                c = shift(c, k * step - base) * gamma**k
                 for i, g in enumerate(power):
                     columns[i] = columns[i] + c * g
             if k < order:

@@ -61,7 +61,7 @@ def without_content(a: Sequence[P]) -> list[P]:
 
 
 def _is_unit(f: P) -> bool:
-    return f.degree() == 0 if isinstance(f, nmod_poly) else f.is_unit()
+    return f.degree() == 0 and (isinstance(f, nmod_poly) or f.is_one() or f.is_unit())  # type: ignore[attr-defined]
 
 
 def quo_rem(f: P, g: P) -> tuple[P, P]:
@@ -96,15 +96,17 @@ def total(terms: Iterable[T]) -> T:
 
 def shift(f: P, n: int) -> P:
     """Multiply by the ``n``-th power of the variable, dropping negative powers."""
+    if n == 0:
+        return f
     if isinstance(f, nmod_poly):
-        return f.left_shift(n) if n >= 0 else f.right_shift(-n)
-    return f.shift(n)
+        return f.left_shift(n) if n > 0 else f.right_shift(-n)
+    return f << n if n > 0 else f >> -n  # type: ignore[operator,return-value]
 
 
 def order_at_zero(f: P) -> int:
     """Return the valuation of a nonzero polynomial."""
     n = 0
-    while f[n] == 0:
+    while not f[n]:
         n += 1
     return n
 

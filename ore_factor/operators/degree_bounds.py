@@ -26,7 +26,8 @@ from __future__ import annotations
 from collections.abc import Sequence
 from dataclasses import dataclass
 from fractions import Fraction
-from math import lcm
+from itertools import accumulate
+from math import gcd, lcm
 
 from ore_factor.operators.normal_form import Operator
 from ore_factor.operators.places import Place
@@ -62,21 +63,29 @@ class DegreeBounds:
 
 def residue_eigenvalues(place: Place, adjoint: bool = False) -> list[Fraction]:
     """At a finite regular point, return the means of the eigenvalues of the residue of the system in the proof."""
-    means, free = place.mean_exponents(adjoint), place.order - place.multiplicity  # 0, ..., free - 1 are exponents
+    return [Fraction(e, place.unit) for e in _scaled_eigenvalues(place, adjoint)]
+
+
+def _scaled_eigenvalues(place: Place, adjoint: bool) -> list[int]:
+    means, free = place.scaled_means(adjoint), place.order - place.multiplicity  # 0, ..., free - 1 are exponents
     for n in range(free):
-        means.remove(Fraction(n))
-    return [Fraction(0)] * free + [e - free for e in means]
+        means.remove(n * place.unit)
+    return [0] * free + [e - free * place.unit for e in means]
 
 
-def _local_terms(place: Place, adjoint: bool) -> tuple[list[Fraction], list[int]]:
-    """Return numbers `e` and `c`: the minors of size `s` have valuation at least a sum of `s` of `e`, less `c[s]`."""
-    means, sizes = place.mean_exponents(adjoint), range(place.order)
+def _local_terms(place: Place, adjoint: bool) -> tuple[list[int], list[int]]:
+    """
+    Return numbers `e` and `c`: the minors of size `s` have valuation at least a sum of `s` of `e`, less `c[s]`.
+
+    The `e` are multiplied by the ``unit`` of the place.
+    """
+    sizes = range(place.order)
     if place.polynomial is None:
-        return means, [(place.slope - 1) * s * (s - 1) // 2 for s in sizes]
+        return place.scaled_means(adjoint), [(place.slope - 1) * s * (s - 1) // 2 for s in sizes]
     if not place.is_regular:
-        return means, [(place.slope + 1) * s * (s + 1) // 2 for s in sizes]
+        return place.scaled_means(adjoint), [(place.slope + 1) * s * (s + 1) // 2 for s in sizes]
     free = place.order - place.multiplicity
-    return residue_eigenvalues(place, adjoint), [max(0, s - free) * (s - free + 1) // 2 for s in sizes]
+    return _scaled_eigenvalues(place, adjoint), [max(0, s - free) * (s - free + 1) // 2 for s in sizes]
 
 
 def _combine(first: _Sums, second: _Sums, modulus: int) -> _Sums:
@@ -96,6 +105,8 @@ def _subset_sums(terms: list[int], modulus: int) -> list[_Sums]:
         classes.setdefault(term % modulus, []).append(term)
     if 2 ** len(classes) > _COMBINATIONS:
         return [{None: sum(sorted(terms)[:s])} for s in range(len(terms) + 1)]
+    if len(classes) == 1:
+        return [{total % modulus: total} for total in accumulate(sorted(terms), initial=0)]
     by_size: list[_Sums] = [{0: 0}]
     for members in classes.values():
         grown: list[_Sums] = [{} for _ in range(len(by_size) + len(members))]
@@ -110,9 +121,9 @@ def _subset_sums(terms: list[int], modulus: int) -> list[_Sums]:
     return by_size
 
 
-def _least_sums(place: Place, terms: list[Fraction], unit: int, modulus: int) -> list[_Sums]:
+def _least_sums(place: Place, terms: list[int], unit: int, modulus: int) -> list[_Sums]:
     """Return, for each order, the least sums in multiples of ``1/unit``. A low order needs fewer derivatives."""
-    scaled = [e.numerator * unit // e.denominator for e in terms]
+    scaled = [e * unit // place.unit for e in terms]
     table = _subset_sums(scaled, modulus)
     free = place.order - place.multiplicity if place.polynomial is not None and place.is_regular else 0
     others = scaled[free:]
@@ -128,7 +139,7 @@ def _bounds(places: Sequence[Place], adjoint: bool) -> dict[int, int]:
     """Return a bound, perhaps negative, for each order that the congruences allow."""
     data = [_local_terms(place, adjoint) for place in places]
     ramification = lcm(*(place.ramification for place in places))
-    unit = lcm(ramification, *(e.denominator for terms, _ in data for e in terms))
+    unit = lcm(ramification, *(p.unit // gcd(p.unit, *terms) for p, (terms, _) in zip(places, data)))
     modulus = unit // ramification
     tables = [_least_sums(place, terms, unit, modulus) for place, (terms, _) in zip(places, data)]
     bounds = {}

@@ -56,7 +56,6 @@ class Place(ABC):
     def __init__(self, coefficients: Coefficients, fraction_free: Coefficients) -> None:
         self.coefficients, self._fraction_free, self.order = coefficients, fraction_free, len(coefficients) - 1
         self.field = field_of(coefficients[-1].base_ring())
-        self._means: dict[bool, list[Fraction]] = {}
 
     @abstractmethod
     def _find_lowest_terms(self) -> LowestTerms: ...
@@ -88,9 +87,11 @@ class Place(ABC):
 
     def _from_falling_factorials(self, values: dict[int, Element]) -> Polynomial:
         ring = self.field.polynomials
-        s, result = -ring.gen() if self.polynomial is None else ring.gen(), ring.zero()
-        for k in range(max(values), -1, -1):
-            result = result * (s - k) + values.get(k, self.field.zero)
+        s, one, top = -ring.gen() if self.polynomial is None else ring.gen(), ring.one(), max(values)
+        result, factor = one * values[top], s - one * self.field(top)
+        for k in reversed(range(top)):
+            factor += one
+            result = result * factor + one * values[k] if k in values else result * factor
         return result
 
     @cached_property
@@ -137,7 +138,7 @@ class Place(ABC):
     def classes(self) -> list[ExponentClass]:
         """The classes of generalized exponents."""
         classes = [c for part in self.parts for c in part.classes]
-        expect_degree(max((abs(int(c.mean)) + max(map(abs, c.offsets)) for c in classes), default=0))
+        expect_degree(max((abs(c.mean.numerator) // c.mean.denominator + c.gap for c in classes), default=0))
         return classes
 
     @cached_property
@@ -156,20 +157,23 @@ class Place(ABC):
 
         They refer to the variable `x - a` or `1/x`. With ``adjoint``, they are those of the adjoint.
         """
-        if adjoint not in self._means:
-            self._means[adjoint] = self._find_means(adjoint)
-        return list(self._means[adjoint])
+        return [Fraction(value, self.unit) for value in self.scaled_means(adjoint)]
 
-    def _find_means(self, adjoint: bool) -> list[Fraction]:
-        unit = lcm(*(c.mean.denominator * c.part.ramification for c in self.classes))
-        means = []  # in that unit, as integers are quicker than fractions
+    @cached_property
+    def unit(self) -> int:
+        """A common denominator of the :meth:`mean_exponents`."""
+        return lcm(*(c.mean.denominator * c.part.ramification for c in self.classes))
+
+    def scaled_means(self, adjoint: bool = False) -> list[int]:
+        """Return them times ``unit``, as integers are quicker than fractions."""
+        unit, means = self.unit, []
         for c in self.classes:
             part, step = c.part, unit // c.part.ramification
             mean = c.mean.numerator * step // c.mean.denominator
             for offset, m in c.offsets.items():
                 value = (part.adjoint_shift - offset) * step - mean if adjoint else mean + offset * step
                 means += [value] * (m * int(c.polynomial.degree()) * part.conjugates)
-        return [Fraction(value, unit) for value in sorted(means)]
+        return sorted(means)
 
     @property
     def rational_classes(self) -> list[ExponentClass] | None:

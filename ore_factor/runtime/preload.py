@@ -16,6 +16,7 @@ from sage.rings.rational_field import QQ
 #: Not every version or distribution of Sage has them all.
 _MODULES = (
     "ore_factor.modular._kernel",
+    "sage.libs.flint.ulong_extras_sage",
     "sage.libs.pari.convert_sage",
     "sage.matrix.action",
     "sage.matrix.matrix_generic_dense",

@@ -7,7 +7,6 @@ from functools import partial
 from typing import Any
 
 from ore_factor.api.blocks import caller_blocks, factors_of
-from ore_factor.api.explicit import explicit_factors, too_large
 from ore_factor.api.hosts import Host, host_of
 from ore_factor.api.protocols import CallerOperator
 from ore_factor.api.results import Factorization
@@ -155,14 +154,11 @@ def factor(operator: CallerOperator, **options: Any) -> list[CallerOperator]:
             if len(product.pieces) == 1 and not product.unproved:
                 return [host.operator]
             keep(partial(_not_listed, host, product, checked))
-            found = explicit_factors(host, blocks_of(product))
+            return _result(host, product, checked).factors
     except OutOfTime:
         if product is None or checked.timeout is None:
             raise
         raise _not_listed(host, product, checked) from None
-    if found is None:
-        raise too_large(_result(host, product, checked))
-    return found[0]
 
 
 @_deciding

@@ -100,7 +100,8 @@ class ResultField:
             modulus, shift, scale = _by_square_root(target.modulus)
             if target.degree > 2 or cast(SagePolynomial, modulus).discriminant().height().nbits() <= _QUADRATIC_BITS:
                 if modulus != target.modulus:  # both have their roots in the same order
-                    value = AA(-modulus[0]).sqrt() if ball.imag.is_zero() else QQbar(-modulus[0]).sqrt()
+                    with working_precision(64):
+                        value = algebraic_number(modulus, acb(int(-modulus[0])).sqrt())
                 # Sage finds a coercion only between embeddings of one kind, and its own fields have lazy ones.
                 for embedding in (value, CLF(value)):
                     field = NumberField(modulus, name, embedding=embedding, check=False)

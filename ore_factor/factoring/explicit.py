@@ -90,6 +90,9 @@ def commuting_pieces(block: Block, euler: bool) -> list[Piece] | None:
     if v is None:
         return None
     right = _scaled(block.factor, euler)
+    if block.operator.coefficients[-1].leading_coefficient() == 1:  # the factors of a monic polynomial are monic
+        unit = 1 / right.numerators[-1].leading_coefficient()
+        right = replace(right, numerators=[c * unit for c in right.numerators])
     low, top = right.numerators
     v *= top // block.factor.coefficients[1]
     inner = RationalOperator([low * v - top * v.derivative(), top * v], v * v)  # R / v

@@ -118,3 +118,8 @@ def test_too_large_a_field_is_refused_with_the_blocks():
         assert (prod(error.factors), error.unproved) == (L, [0])
         assert error.factorization.orders() == [1] * 6 + [2]
         assert error.factorization.verify()
+
+
+@pytest.mark.parametrize("text", ["Dx^2 + Dx + 1", "Dx^3 - 2", "(Dx^2 + Dx + 1) * (Dx^2 - 8)"])
+def test_both_ways_give_the_same_factors(text):
+    assert parse(text).factorization().factors == parse(text).factor()

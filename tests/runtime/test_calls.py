@@ -26,7 +26,7 @@ from ore_factor.runtime.deadlines import checkpoint
 
 GUARD = 10  # seconds; far more than a stop takes, and far less than the work that is stopped
 GAUSS = gauss(*rationals("1/5 -3/7 2/3"))
-HUGE = (x**10000 - x - 1) * Dx**2 + 1
+HUGE = (x**10000 - x - 1) * Dx**2 + Dx  # reducible, so that no prime decides it
 START = "import ore_factor; Dops, x, Dx = ore_factor.DifferentialOperators(); "
 
 
@@ -56,7 +56,7 @@ def deaf(*arguments):
 
 
 def test_the_command_obeys_its_timeout():
-    with python("-m", "ore_factor", "factor", "--timeout", "1", "(x^10000 - x - 1)*Dx^2 + 1") as process:
+    with python("-m", "ore_factor", "factor", "--timeout", "1", "(x^10000 - x - 1)*Dx^2 + Dx") as process:
         assert process.wait(3 * GUARD) == 1
 
 
@@ -99,7 +99,7 @@ def test_an_ended_fork_leaves_its_factors(monkeypatch, stay):
 
 @pytest.mark.parametrize("number", [signal.SIGINT, signal.SIGKILL])
 def test_a_signal_leaves_no_process(number):
-    code = START + "L = (x**10000 - x - 1)*Dx**2 + 1; print(flush=True)\ntry: L.factor()\n"
+    code = START + "L = (x**10000 - x - 1)*Dx**2 + Dx; print(flush=True)\ntry: L.factor()\n"
     with python("-c", code + "except KeyboardInterrupt: pass\nprint(len(((x*Dx)**2 - 2).factor()))") as process:
         process.stdout.readline()
         (child,) = wait_for(psutil.Process(process.pid).children)

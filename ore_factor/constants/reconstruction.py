@@ -112,8 +112,9 @@ class _CommonDenominator:
         m = prod(primes)
         folded = [f % nmod_poly([p - 1] + [0] * (_SUMS - 1) + [1], p) for p, f in zip(primes, images)]
         sums = _chinese_remainders(primes, folded, m)
-        columns = fmpz_mat([[c % m for c in row] for row in self._basis.transpose().tolist()])
-        coordinates, _ = columns.solve(fmpz_mat([[1]] + [[sums[i] % m] for i in range(_SUMS)])).numer_denom()
+        columns = fmpq_mat([[c % m for c in row] for row in self._basis.transpose().tolist()])
+        target = fmpq_mat([[1]] + [[sums[i] % m] for i in range(_SUMS)])
+        coordinates, _ = fmpq_mat(columns.solve(target)).numer_denom()
         generators = fmpz_mat([[c % m for c in coordinates.entries()], *self._scalar(m).tolist()])
         self._basis = (fmpz_mat(generators.hnf().tolist()[:-1]).lll() * self._basis).lll()
         first, second, *_ = (max(abs(int(c)) for c in row) for row in self._basis.tolist())

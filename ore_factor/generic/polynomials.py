@@ -127,8 +127,8 @@ def over_common_denominator(
     for d in sorted((d for n, d in pairs if n and d.degree() > 0), key=lambda d: -d.degree()):
         if common.degree() == 0:
             common = d
-        elif common - d:
-            common = common.lcm(d)
+        elif common - d and (shared := common.gcd(d)).degree() < d.degree():  # an lcm costs more, and seldom grows
+            common *= d // shared
     common = common.monic()
     return [n * (common // d) if n and common - d else n for n, d in pairs], common
 

@@ -74,7 +74,8 @@ def _modular_basis(
     operator: Operator, poles: list[tuple[Polynomial, int]], degree: int, rows: int, reduction: Reduction
 ) -> list[nmod_poly]:
     """Return a basis, end to end, of a space that has the dimension of the eigenring at least."""
-    r, point, reduced, terms = operator.order, operator.ordinary_point, operator.reduce(reduction), degree + 1 + rows
+    r, point, reduced = operator.order, operator.ordinary_point, operator.reduce(reduction)
+    terms = degree + r + rows + 6
     own, of_adjoint = (Expansion.at_ordinary_point(L, point) for L in (reduced, arithmetic.adjoint(reduced)))
     forth, back = (nmod_poly([a, 1], reduction.prime) for a in (point, -point))
     denominator = math.prod((reduction.polynomial(q) ** e for q, e in poles), start=forth**0)
@@ -83,27 +84,30 @@ def _modular_basis(
     zs = [[z.truncate(terms) for z in concomitant(shifted, f)] for f in of_adjoint.basis(terms + r)]
     p, zero = reduction.prime, forth * 0
 
-    def tail(f: nmod_poly) -> list[nmod]:
-        """The terms that must vanish."""
-        return (f.truncate(terms).right_shift(degree + 1) + ceiling).coeffs()[:rows]
+    def tail(f: nmod_poly, start: int, count: int) -> list[nmod]:
+        found = f.right_shift(start).truncate(count).coeffs()
+        return found + [nmod(0, p)] * (count - len(found))
 
     def combined(series: Sequence[nmod_poly], weights: Sequence[int]) -> nmod_poly:
         return sum((f * w for f, w in zip(series, weights) if w), zero)
 
     # One combination of the coefficients leaves few candidates, and only for those are all of them computed.
-    ceiling, weights = (forth**0).left_shift(rows), [pow(_MIXER, k * k, p) for k in range(r)]
-    mixed, tails = [combined(z, weights) for z in zs], []
+    weights = [pow(_MIXER, k * k, p) for k in range(r)]
+    mixed, tails = [combined([f.left_shift(k) for k, f in enumerate(z)], weights) for z in zs], []
     for y in ys:
         checkpoint()
-        tails += [tail(y * z) for z in mixed]
-    candidates = []
+        tails += [tail(y * z, degree + r, rows) for z in mixed]
+    candidates, fewer = [], rows // r + 6
+    terms = degree + 1 + fewer
+    ys, zs = [y.truncate(terms) for y in ys], [[f.truncate(terms) for f in z] for z in zs]
     for c in null_space(list(zip(*tails)), p):
         checkpoint()
         pairs = [(y, z) for j, z in enumerate(zs) if not (y := combined(ys, c[j::r])).is_zero()]
         candidates.append([sum((y * z[k] for y, z in pairs), zero).truncate(terms) for k in range(r)])
     if any(f.degree() > degree for series in candidates for f in series):
-        solutions = null_space(list(zip(*([c for f in series for c in tail(f)] for series in candidates))), p)
-        candidates = [[combined(column, c) for column in zip(*candidates)] for c in solutions]
+        tails = [[c for f in series for c in tail(f, degree + 1, fewer)] for series in candidates]
+        columns = [[f.truncate(degree + 1) for f in column] for column in zip(*candidates)]
+        candidates = [[combined(column, c) for column in columns] for c in null_space(list(zip(*tails)), p)]
     return [f for series in candidates for f in arithmetic.primitive([g.compose(back) for g in series] + [denominator])]
 
 

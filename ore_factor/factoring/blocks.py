@@ -102,7 +102,7 @@ def _settle(product: Product, index: int, split: Split, options: Options) -> Pro
                 split = better
                 continue
         logger.info("found a right factor of order %d, with %d conjugates", split.factor.order, split.inclusion.degree)
-        inner = _search(split.factor, options, product.whole)
+        inner = _search(split.factor, options, split.factor)  # its proof must stand alone, for its conjugates too
         if not isinstance(inner, Split):
             return product.concluded(index, replace(piece, split=split), inner)
         split = Split(split.inclusion.then(inner.inclusion), inner.factor)

@@ -2,9 +2,13 @@
 
 from __future__ import annotations
 
+import threading
+from itertools import product
+from operator import add, mul, sub
 from typing import Any, cast
 
 from sage.categories.number_fields import NumberFields
+from sage.rings.integer_ring import ZZ
 from sage.rings.qqbar import AA, QQbar
 from sage.rings.rational_field import QQ
 from sage.structure.element import coercion_model
@@ -60,6 +64,14 @@ class DifferentialOperatorRing(OperatorRing):
         return self.over(common) if common in NumberFields() or common is QQbar or common is AA else None
 
 
+def _discover_coercions(variable: Polynomial, derivation: DifferentialOperator) -> None:
+    """Fill Sage's caches for the usual arithmetic: it takes two threads that seek one coercion for an endless loop."""
+    for left, right in product((variable, derivation), (variable, derivation, 1, ZZ.one(), QQ.one())):
+        for operation in (add, sub, mul):
+            operation(left, right)
+            operation(right, left)
+
+
 def DifferentialOperators(
     base: Parent = QQ, var: str = "x"
 ) -> tuple[DifferentialOperatorRing, Polynomial, DifferentialOperator]:
@@ -84,4 +96,7 @@ def DifferentialOperators(
     with turn:  # two threads must not build Sage's categories at once
         share_pari()
         ring = DifferentialOperatorRing(constant_field(base), str(var), f"D{var}")
-        return ring, ring.base_ring().ring().gen(), ring.gen()
+        variable, derivation = ring.base_ring().ring().gen(), ring.gen()
+        if threading.active_count() > 1:
+            _discover_coercions(variable, derivation)
+        return ring, variable, derivation

@@ -4,7 +4,7 @@ import importlib
 import importlib.util
 import sys
 
-from ore_factor.runtime.threads import load_cysignals, share_pari
+from ore_factor.runtime.threads import load_cysignals, release_blas, share_pari
 from ore_factor.runtime.two_flints import import_flint
 
 
@@ -24,4 +24,5 @@ def _start() -> None:
 
 _start()
 share_pari()  # the thread that has loaded Sage may end before the next one calls
+release_blas()
 import_flint()

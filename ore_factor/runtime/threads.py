@@ -15,6 +15,7 @@ import platform
 import signal
 import sys
 import threading
+from contextlib import suppress
 from functools import cache
 from typing import Any
 
@@ -55,6 +56,21 @@ def load_cysignals() -> None:
     finally:
         signal.signal = install
         libc.sigaction(signal.SIGINT, action, None)
+
+
+def release_blas() -> None:
+    """
+    Let this thread end after it has loaded Sage.
+
+    OpenBLAS keeps buffers in the storage of the thread that loaded it, and frees them at the next fork: a crash, if
+    that thread is gone. So the next fork is now.
+    """
+    if in_main_thread() or not hasattr(os, "fork"):
+        return
+    with suppress(OSError):
+        if not (pid := os.fork()):
+            os._exit(0)
+        os.waitpid(pid, 0)
 
 
 def _word(address: int) -> ctypes.c_size_t:

@@ -187,6 +187,18 @@ print(work(11))
         assert (process.communicate(timeout=6 * GUARD)[0], process.returncode) == ("True\n" * 3, 0)
 
 
+def test_the_thread_that_loaded_sage_may_end_before_the_first_fork():
+    code = f"""
+import threading, time
+thread = threading.Thread(target=exec, args=({START!r}, globals()))
+thread.start(), thread.join(), time.sleep(0.2)
+ore_factor.runtime.calls.STAY = 0
+print(len(((x*Dx)**2 - 2).factor()))
+"""
+    with python("-c", code) as process:
+        assert (process.communicate(timeout=6 * GUARD)[0], process.returncode) == ("2\n", 0)
+
+
 def test_a_timeout_stops_flint_in_a_thread():
     with ThreadPoolExecutor(1) as pool, pytest.raises(InconclusiveError, match="timeout"):
         pool.submit(HUGE.factor, timeout=0.1).result(GUARD)

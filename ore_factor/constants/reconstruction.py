@@ -114,7 +114,7 @@ class _CommonDenominator:
         sums = _chinese_remainders(primes, folded, m)
         columns = fmpq_mat([[c % m for c in row] for row in self._basis.transpose().tolist()])
         target = fmpq_mat([[1]] + [[sums[i] % m] for i in range(_SUMS)])
-        coordinates, _ = fmpq_mat(columns.solve(target)).numer_denom()
+        coordinates, _ = columns.solve(target).numer_denom()  # type: ignore[attr-defined]
         generators = fmpz_mat([[c % m for c in coordinates.entries()], *self._scalar(m).tolist()])
         self._basis = (fmpz_mat(generators.hnf().tolist()[:-1]).lll() * self._basis).lll()
         first, second, *_ = (max(abs(int(c)) for c in row) for row in self._basis.tolist())

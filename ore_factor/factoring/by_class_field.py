@@ -57,7 +57,7 @@ def by_class_field(site: Site, adjoint: bool, size: int, ansatz: Ansatz) -> Task
         target.map(inclusion), Guess(reduction, probes, ansatz, terms, image), primes, expand
     )
     if factor is None or not adjoint:
-        return factor and Split(inclusion, factor)
+        return None if factor is None else Split(inclusion, factor)
     if not conjugates_fill(target, inclusion, factor):  # a left factor over the constants is far cheaper to divide by
         inclusion, factor = FieldMap.identity(operator.field), span_of_conjugates(target, inclusion, factor)
     return (yield from Split.of_side(operator, factor, True, inclusion))

@@ -61,3 +61,8 @@ def test_elements_that_exist_only_modulo_the_first_primes():
     """Modulo these primes the operator is the second derivative, whose eigenring has dimension 4."""
     primes = lcm([reduction.prime for reduction, _ in zip(RATIONALS.large_reductions(), range(3))])
     assert (Dx**2 - primes * x).eigenring() == [1]
+
+
+def test_elements_that_fail_only_far_into_the_series():
+    """At 0 the solutions agree with those of the second derivative for many more terms than are tested at first."""
+    assert (Dx**2 - x**40).eigenring() == [1]

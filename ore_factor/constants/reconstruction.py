@@ -32,8 +32,16 @@ from ore_factor.runtime.deadlines import checkpoint
 _MARGIN = 14
 #: From this many primes on, a common denominator is sought for this many sums of the coefficients at once.
 _MANY, _SUMS = 12, 5
-#: Small factors that may have cancelled in all those sums.
-_CANCELLED = 2**8 * 3**4 * 5**2 * 7**2 * 11 * 13
+
+
+def _fraction(residue: Integer, modulus: Integer, lopsided: bool) -> tuple[Integer, Integer]:
+    """Return a numerator and a denominator of like sizes, or if ``lopsided`` a far smaller denominator."""
+    if not lopsided:
+        q = residue.rational_reconstruction(modulus)
+        return q.numerator(), q.denominator()
+    weight = int(modulus) >> (int(modulus).bit_length() // (_SUMS + 1))
+    above, below = fmpz_mat([[int(residue), weight], [int(modulus), 0]]).lll().tolist()[0]
+    return Integer(int(above)), Integer(int(below) // weight)
 
 
 def _rationals(residues: Sequence[int], modulus: Integer, known: int = 1) -> list[Element] | None:
@@ -44,11 +52,10 @@ def _rationals(residues: Sequence[int], modulus: Integer, known: int = 1) -> lis
         numerator = (denominator * residue + half) % modulus - half
         if abs(numerator) > small:
             try:
-                q = numerator.rational_reconstruction(modulus)
+                numerator, more = _fraction(numerator, modulus, known > 1)  # a factor may cancel in all the sums
             except (ArithmeticError, ValueError):
                 return None
-            numerator, more = q.numerator(), q.denominator()
-            if abs(numerator) * more << _MARGIN > modulus:
+            if not more or abs(numerator * more) << _MARGIN > modulus:
                 return None
             denominator *= more
         fractions.append(numerator / denominator)
@@ -107,7 +114,7 @@ class _CommonDenominator:
         return fmpz_mat([[c * (i == j) for j in range(_SUMS + 1)] for i in range(_SUMS + 1)])
 
     def find(self, primes: Sequence[int], images: Sequence[nmod_poly]) -> int | None:
-        """Pass to the sublattice that the new images allow, and return a multiple of `d` if one vector stands out."""
+        """Pass to the sublattice that the new images allow, and return `d` if one vector stands out."""
         primes, images, self._used = primes[self._used :], images[self._used :], len(primes)
         m = prod(primes)
         folded = [f % nmod_poly([p - 1] + [0] * (_SUMS - 1) + [1], p) for p, f in zip(primes, images)]
@@ -118,7 +125,7 @@ class _CommonDenominator:
         generators = fmpz_mat([[c % m for c in coordinates.entries()], *self._scalar(m).tolist()])
         self._basis = (fmpz_mat(generators.hnf().tolist()[:-1]).lll() * self._basis).lll()
         first, second, *_ = (max(abs(int(c)) for c in row) for row in self._basis.tolist())
-        return abs(int(self._basis[0, 0])) * _CANCELLED if first << (2 * _MARGIN) < second else None
+        return abs(int(self._basis[0, 0])) if first << (2 * _MARGIN) < second else None
 
 
 class _Images:

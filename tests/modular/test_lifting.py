@@ -85,3 +85,16 @@ def test_one_denominator_takes_fewer_primes(length):
 
     assert finish(lifting.lift(field_of(QQ), image, lambda found: found)) == answer
     assert 50 * len(made) < 3000 * (1 + 1 / min(length, 5)) * 1.15
+
+
+def test_a_factor_of_the_denominator_cancels_in_the_sums():
+    random, ring, made = Random(2), QQ["x"], []
+    f, g = (ring([random.getrandbits(3000) for _ in range(40)]) for _ in range(2))
+    answer = [(f + g * (ring.gen() ** 5 - 1) / 5**20) / random.getrandbits(3000)]
+
+    def image(reduction):
+        made.append(reduction)
+        return [reduction.polynomial(answer[0])]
+
+    assert finish(lifting.lift(field_of(QQ), image, lambda found: found)) == answer
+    assert 50 * len(made) < 3000 * 1.5

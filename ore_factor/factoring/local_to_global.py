@@ -241,7 +241,8 @@ class LocalToGlobal:
             return None
         if site.exponents.field_degree > 1:  # the factor may have conjugates
             self._on_symmetry()
-            if site.attempt == 0 and not side.is_extended:
+            # With several probes they may be isomorphic, and the eigenring may then do without an extension.
+            if site.attempt == 0 and site.probe_count == 1 and not side.is_extended:
                 side.is_extended = True
                 self._schedule.add(by_class_field(site, side.adjoint, side.size, Ansatz.around(factor, ansatz.weight)))
         guess = Guess(site.first.reduction, side.probes, ansatz, terms, factor, site.exponents.field_degree > 1)

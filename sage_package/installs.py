@@ -125,7 +125,7 @@ class Installs:
         _require(len(report["warnings"]) == (not compiled), f"warnings: {report['warnings']}")
         _require(all("C compiler" in text for text in report["warnings"]), "the warning gives no remedy")
         output = self._run(*command, _OPERATOR)
-        _require(output.count("Dx") == 2 and "a^2 - 2" in output, f"the command printed {output}")
+        _require(sorted(output.splitlines()) == ["x*Dx + sqrt(2)", "x*Dx - sqrt(2)"], f"the command printed {output}")
         return report["versions"]
 
     def _in_clean_venv(self, url: str, compiled: bool = True, **variables: str) -> str:

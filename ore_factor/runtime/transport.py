@@ -12,11 +12,14 @@ from typing import Any
 
 from flint import acb, acb_mat, acb_poly, arb, arf, fmpq_poly, fmpz, fmpz_poly
 from sage.rings.fraction_field_element import FractionFieldElement
+from sage.rings.polynomial.polynomial_rational_flint import Polynomial_rational_flint
 from sage.structure.element import Element
 from sage.structure.parent import Parent
 from sage.structure.sage_object import SageObject
 
 _MOST_VISITS = 3000
+#: Above this degree a polynomial travels as Python's integers: Sage's rationals pickle slowly, one by one.
+_LONG = 100
 #: An element with an attribute of this name, a function and its arguments, is rebuilt by that call.
 TRAVELS_AS = "_ore_factor_travels_as"
 
@@ -48,6 +51,10 @@ def _ball(middle: tuple[fmpz, fmpz], radius: tuple[fmpz, fmpz]) -> arb:
     return ball if ball.rad().man_exp() == radius else arb(arf(middle), arf(radius))
 
 
+def _polynomial(ring: Parent, numerators: list[int], denominator: int) -> Polynomial_rational_flint:
+    return ring(numerators) / denominator
+
+
 def _is_result(value: object) -> bool:
     """Whether this is one of our public objects. Its own pickle is made to last, and computes again as it loads."""
     is_ours = type(value).__module__.startswith("ore_factor.")
@@ -70,6 +77,8 @@ def dumps(value: object, shared: dict[int, object]) -> bytes:
                 return vars(part)[TRAVELS_AS]
             if isinstance(part, FractionFieldElement):  # Sage's own pickle computes a gcd as it loads
                 return type(part), (part.parent(), part.numerator(), part.denominator(), False, False)
+            if isinstance(part, Polynomial_rational_flint) and part.degree() > _LONG:
+                return _polynomial, (part.parent(), list(map(int, part.numerator().list())), int(part.denominator()))
             if isinstance(part, arb):
                 if not part.is_finite():
                     return arb, ("nan",)

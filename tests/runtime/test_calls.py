@@ -138,6 +138,12 @@ def test_balls_travel_unchanged():
         assert (copy.mid(), copy.rad()) == (ball.mid(), ball.rad())
 
 
+def test_long_polynomials_travel_unchanged():
+    for f in (x**1000, (x / 3 - QQ("2/7")) ** 150):
+        copy = transport.loads(transport.dumps(f, {}), {})
+        assert copy == f and copy.parent() is f.parent()
+
+
 def test_a_fork_passes_on_its_log_warnings_and_errors(caplog):
     @calls.stoppable
     def work():

@@ -59,7 +59,7 @@ def _rationals(residues: Sequence[int], modulus: Integer, known: int = 1) -> lis
                 return None
             denominator *= more
         fractions.append(numerator / denominator)
-    return fractions
+    return fractions if denominator % modulus else None  # they must have the right residues at one prime at least
 
 
 def _algebraic(field: Field, residues: Sequence[int], modulus: int, root: int) -> list[Element] | None:
@@ -86,7 +86,7 @@ def _algebraic(field: Field, residues: Sequence[int], modulus: int, root: int) -
                 return None
             denominator *= more
         values.append(field.from_coordinates([QQ(c) / denominator for c in row]))
-    return values
+    return values if denominator % modulus else None
 
 
 def _chinese_remainders(primes: Sequence[int], images: Sequence[nmod_poly], modulus: int) -> fmpz_poly:

@@ -310,6 +310,8 @@ class Factorization(SageObject):
             ...
             VerificationError: the product of the factors is not the operator
         """
+        if not self._is_explicit and self._blocks is None:
+            raise VerificationError("there are no factors")
         with within(timeout, "verifying"):
             if self._is_explicit and not (self._is_derived and self.absolute):
                 self._check_factors()

@@ -8,6 +8,7 @@ from sage.rings.number_field.number_field import QuadraticField
 
 from ore_factor import DifferentialOperators, Factorization, VerificationError
 from ore_factor.api.hosts import host_of
+from ore_factor.api.parsing import parse
 from ore_factor.constants.primes import RootReduction
 from ore_factor.operators.degree_bounds import degree_bounds
 from ore_factor.operators.local_series import expand_class
@@ -217,3 +218,9 @@ def test_conjugates_under_a_map_that_is_no_embedding():
     }
     assert passes(operator, {**certificate, "generator": ["0", "-9/2", "0", "1/2"]}, False)
     assert "generator is not a root" in reason(operator, {**certificate, "generator": ["0", "-9", "0", "1"]}, False)
+
+
+def test_a_result_without_factors_proves_nothing():
+    result = parse("Dx^2 - x").factorization()
+    del result.factors, result.certificates
+    assert not result.verify()

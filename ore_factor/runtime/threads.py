@@ -27,7 +27,9 @@ turn = threading.RLock()
 
 
 def _renew_turn() -> None:
-    turn._at_fork_reinit()  # type: ignore[attr-defined]
+    """In a fork, free the turn of a thread that is gone. The thread that forked gives its own back as usual."""
+    if not turn._is_owned():  # type: ignore[attr-defined]
+        turn._at_fork_reinit()  # type: ignore[attr-defined]
 
 
 if hasattr(os, "register_at_fork"):

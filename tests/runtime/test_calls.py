@@ -23,6 +23,7 @@ from ore_factor import InconclusiveError
 from ore_factor.factoring import products
 from ore_factor.runtime import calls, transport
 from ore_factor.runtime.deadlines import checkpoint
+from ore_factor.runtime.threads import turn
 
 GUARD = 10  # seconds; far more than a stop takes, and far less than the work that is stopped
 GAUSS = gauss(*rationals("1/5 -3/7 2/3"))
@@ -221,3 +222,12 @@ def test_global_settings_stay(monkeypatch):
     (GAUSS * GAUSS).factor(algorithm="hybrid")
     next(iter(GAUSS.monodromy_matrices()))
     assert ctx.prec == 77 and (logger.level, logger.propagate, logger.handlers) == before
+
+
+def test_a_call_may_move_while_it_holds_the_turn():
+    def work():
+        with turn:
+            checkpoint(10**6)
+        return os.getpid()
+
+    assert calls.stoppable(work)() != os.getpid()

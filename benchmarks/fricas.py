@@ -5,12 +5,13 @@ from __future__ import annotations
 import re
 import shutil
 import subprocess
-from collections.abc import Iterator
+from collections.abc import Callable, Iterator
+from functools import partial
 
 import ore_factor
 from benchmarks.cases import Case, collections, warm_up
-from benchmarks.factoring import time_ours
-from benchmarks.harness import Settings, geometric_mean, ratios, seconds, table
+from benchmarks.factoring import factoring, time_ours
+from benchmarks.harness import Settings, geometric_mean, measure, ratios, seconds, table
 
 #: Its clock is coarse, so the call is repeated; the first factorization is the warm-up.
 _REPEATS = 5
@@ -47,6 +48,13 @@ def _fricas(case: Case, limit: float) -> tuple[float | None, list[int] | None]:
     return float(times[-1]) / _REPEATS, [int(n) for n in orders[-1].split(",")]
 
 
+def _repeating(case: Case) -> Callable[[], object]:
+    """Time ours as FriCAS is timed: once untimed, then several times in the same process."""
+    factoring(ore_factor, case)()
+    calls = [factoring(ore_factor, case) for _ in range(_REPEATS)]
+    return lambda: [call() for call in calls]
+
+
 def run(settings: Settings) -> Iterator[str]:
     """Yield the table."""
     if shutil.which("fricas") is None:
@@ -54,16 +62,17 @@ def run(settings: Settings) -> Iterator[str]:
         return
     warm_up(ore_factor)
     found = collections(settings)
-    rows, pairs = [], []
+    rows, cold, warm = [], [], []
     for case in (c for c in found.get("hard", found.get("generated", [])) if not c.fuchsian):
         ours, (theirs, orders) = time_ours(case, settings), _fricas(case, settings.limit)
-        rows.append(
-            (case.name, seconds(ours.seconds), seconds(theirs), "complete" if orders == ours.value else "incomplete")
-        )
-        pairs.append((ours.seconds, theirs, orders == ours.value))
-    yield table("Irregular operators, in seconds", ("case", "ours", "FriCAS", "its factorization"), rows)
-    every, complete = ratios(p[:2] for p in pairs), ratios(p[:2] for p in pairs if p[2])
+        total = measure(partial(_repeating, case), _REPEATS * settings.limit).seconds
+        again, verdict = total and total / _REPEATS, "complete" if orders == ours.value else "incomplete"
+        rows.append((case.name, seconds(ours.seconds), seconds(again), seconds(theirs), verdict))
+        cold.append((ours.seconds, theirs))
+        warm.append((again, theirs))
+    header = ("case", "ours, first call", "ours, repeated", "FriCAS, repeated", "its factorization")
+    yield table("Irregular operators, in seconds", header, rows)
     yield (
-        f"We are {geometric_mean(every):.1f} times as fast on the {len(every)} cases where it returns, and "
-        f"{geometric_mean(complete):.1f} times on the {len(complete)} that it factors completely."
+        f"On the {len(ratios(warm))} cases where it returns, our repeated calls are {geometric_mean(ratios(warm)):.1f} "
+        f"times as fast, and our first calls {geometric_mean(ratios(cold)):.1f} times."
     )

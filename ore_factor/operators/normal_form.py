@@ -77,11 +77,6 @@ class Operator:
         return arithmetic.adjoint(self.fraction_free)
 
     @cached_property
-    def adjoint_coefficients(self) -> list[Polynomial]:
-        """The coefficients of the adjoint, which need not be coprime."""
-        return list(map(self.field.from_fraction_free, self._adjoint))
-
-    @cached_property
     def adjoint(self) -> Operator:
         """The adjoint."""
         return Operator(self._adjoint, self.field, self)
